@@ -1,0 +1,13 @@
+//! The only module that calls MPI.
+//!
+//! Everything is built from point-to-point messages on one private communicator. Subgroups thus
+//! cost nothing to form, sums have a fixed order, and the counted traffic is exactly what MPI moves.
+//! There are no tags: two ranks post the messages between them in the same order.
+
+mod collectives;
+mod team;
+mod world;
+
+pub use collectives::even_cuts;
+pub use team::{Pending, Team};
+pub use world::{Traffic, World};

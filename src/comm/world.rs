@@ -1,0 +1,183 @@
+//! The library's own communicator, and the raw messages on it.
+
+use std::cell::Cell;
+use std::ffi::c_int;
+use std::mem::MaybeUninit;
+use std::ops::Sub;
+
+use mpi::ffi::{self, MPI_Comm, MPI_Request};
+
+const TAG: c_int = 0;
+
+/// What one rank has sent and received.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traffic {
+    pub bytes_sent: u64,
+    pub bytes_received: u64,
+    pub messages_sent: u64,
+}
+
+impl Sub for Traffic {
+    type Output = Self;
+    fn sub(self, earlier: Self) -> Self {
+        Self {
+            bytes_sent: self.bytes_sent - earlier.bytes_sent,
+            bytes_received: self.bytes_received - earlier.bytes_received,
+            messages_sent: self.messages_sent - earlier.messages_sent,
+        }
+    }
+}
+
+/// A duplicate of the caller's communicator, so that our messages never meet the host's.
+pub struct World {
+    raw: MPI_Comm,
+    rank: usize,
+    size: usize,
+    traffic: Cell<Traffic>,
+    /// Longer messages are split, since MPI counts in `int`.
+    pub(crate) longest_message: usize,
+    /// Tests set this to prove that nothing relies on MPI's buffering.
+    pub(crate) synchronous: bool,
+}
+
+impl World {
+    /// Collective over `parent`.
+    ///
+    /// # Safety
+    /// MPI is initialised, and `parent` is a valid intra-communicator.
+    pub unsafe fn duplicate(parent: MPI_Comm) -> Self {
+        let (mut raw, mut rank, mut size) = (parent, 0, 0);
+        // SAFETY: the caller vouches for `parent`, and the outputs are locals.
+        unsafe {
+            let status = ffi::MPI_Comm_dup(parent, &mut raw);
+            assert_eq!(status, 0, "MPI could not duplicate the communicator");
+            // No status is checked from here on, whatever handler the host has chosen.
+            ffi::MPI_Comm_set_errhandler(raw, ffi::RSMPI_ERRORS_ARE_FATAL);
+            ffi::MPI_Comm_rank(raw, &mut rank);
+            ffi::MPI_Comm_size(raw, &mut size);
+        }
+        let (rank, size) = (rank as usize, size as usize);
+        Self {
+            raw,
+            rank,
+            size,
+            traffic: Cell::default(),
+            longest_message: 1 << 30,
+            synchronous: false,
+        }
+    }
+
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// This rank's traffic so far.
+    pub fn traffic(&self) -> Traffic {
+        self.traffic.get()
+    }
+
+    /// Ends the whole job.
+    pub fn abort(&self) -> ! {
+        // SAFETY: the communicator is valid as long as `self`.
+        unsafe { ffi::MPI_Abort(self.raw, 1) };
+        std::process::abort()
+    }
+
+    /// Starts sending `bytes`. An empty message is not sent at all.
+    ///
+    /// # Safety
+    /// `bytes` stays valid and unchanged until `requests` have been waited for.
+    pub(super) unsafe fn start_send(
+        &self,
+        to: usize,
+        bytes: &[u8],
+        requests: &mut Vec<MPI_Request>,
+    ) {
+        let send = if self.synchronous { ffi::MPI_Issend } else { ffi::MPI_Isend };
+        let mut traffic = self.traffic.get();
+        for piece in bytes.chunks(self.longest_message) {
+            let (start, count, mut request) =
+                (piece.as_ptr().cast(), piece.len() as c_int, MaybeUninit::uninit());
+            // SAFETY: the caller keeps the piece alive, and MPI fills in the request.
+            requests.push(unsafe {
+                send(
+                    start,
+                    count,
+                    ffi::RSMPI_UINT8_T,
+                    to as c_int,
+                    TAG,
+                    self.raw,
+                    request.as_mut_ptr(),
+                );
+                request.assume_init()
+            });
+            traffic.bytes_sent += piece.len() as u64;
+            traffic.messages_sent += 1;
+        }
+        self.traffic.set(traffic);
+    }
+
+    /// Starts receiving exactly `bytes.len()` bytes.
+    ///
+    /// # Safety
+    /// `bytes` stays valid and unused until `requests` have been waited for.
+    pub(super) unsafe fn start_receive(
+        &self,
+        from: usize,
+        bytes: &mut [u8],
+        requests: &mut Vec<MPI_Request>,
+    ) {
+        let mut traffic = self.traffic.get();
+        traffic.bytes_received += bytes.len() as u64;
+        self.traffic.set(traffic);
+        for piece in bytes.chunks_mut(self.longest_message) {
+            let (start, count, mut request) =
+                (piece.as_mut_ptr().cast(), piece.len() as c_int, MaybeUninit::uninit());
+            // SAFETY: the caller keeps the piece alive, and MPI fills in the request.
+            requests.push(unsafe {
+                ffi::MPI_Irecv(
+                    start,
+                    count,
+                    ffi::RSMPI_UINT8_T,
+                    from as c_int,
+                    TAG,
+                    self.raw,
+                    request.as_mut_ptr(),
+                );
+                request.assume_init()
+            });
+        }
+    }
+
+    /// Completes and removes all of `requests`.
+    pub(super) fn wait(&self, requests: &mut Vec<MPI_Request>) {
+        if !requests.is_empty() {
+            // SAFETY: they all come from `start_send` and `start_receive`, and are waited for once.
+            unsafe {
+                ffi::MPI_Waitall(
+                    requests.len() as c_int,
+                    requests.as_mut_ptr(),
+                    ffi::RSMPI_STATUSES_IGNORE,
+                )
+            };
+            requests.clear();
+        }
+    }
+}
+
+impl Drop for World {
+    fn drop(&mut self) {
+        let mut is_finalized = 0;
+        // SAFETY: `MPI_Finalized` may be called at any time, and the communicator is ours.
+        unsafe {
+            ffi::MPI_Finalized(&mut is_finalized);
+            if is_finalized == 0 {
+                ffi::MPI_Comm_free(&mut self.raw);
+            }
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! What one rank computes with: an instruction set, threads and memory.
+
+use std::sync::{Arc, Mutex};
+
+use bytemuck::Pod;
+use ndarray::ArrayRef2;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::simd::{Isa, Kernel};
+use super::{Arena, Buffer, Matrix, Real};
+
+/// One rank's local resources, passed to everything that computes or allocates.
+pub struct Cpu {
+    isa: Isa,
+    /// The threads beside the calling one.
+    workers: Option<ThreadPool>,
+    arena: Arc<Arena>,
+}
+
+impl Cpu {
+    /// Uses `isa` or the best below it that the CPU has, and `threads` threads if they can be had.
+    pub fn new(isa: Isa, threads: usize) -> Self {
+        let pool = || ThreadPoolBuilder::new().num_threads(threads - 1).build().ok();
+        Self {
+            isa: isa.min(Isa::best()),
+            workers: (threads > 1).then(pool).flatten(),
+            arena: Arc::new(Arena::empty()),
+        }
+    }
+
+    pub fn isa(&self) -> Isa {
+        self.isa
+    }
+
+    pub fn threads(&self) -> usize {
+        1 + self.workers.as_ref().map_or(0, ThreadPool::current_num_threads)
+    }
+
+    pub fn arena(&self) -> &Arena {
+        &self.arena
+    }
+
+    /// Cuts later buffers from `arena`. The old one lives as long as any buffer of its own.
+    pub fn set_arena(&mut self, arena: Arena) {
+        self.arena = Arc::new(arena);
+    }
+
+    /// `len` zeros.
+    pub fn buffer<T: Pod>(&self, len: usize) -> Buffer<T> {
+        Buffer::new(&self.arena, len, true)
+    }
+
+    /// `len` arbitrary values, for a caller that overwrites them all.
+    pub fn scratch<T: Pod>(&self, len: usize) -> Buffer<T> {
+        Buffer::new(&self.arena, len, false)
+    }
+
+    /// A column-major matrix of zeros.
+    pub fn matrix<T: Pod>(&self, rows: usize, cols: usize) -> Matrix<T> {
+        Matrix::from_buffer(self.buffer(rows * cols), rows, cols)
+    }
+
+    /// A row-major matrix of zeros.
+    pub fn row_major<T: Pod>(&self, rows: usize, cols: usize) -> Matrix<T> {
+        self.matrix(cols, rows).transposed()
+    }
+
+    /// A column-major copy.
+    pub fn copy<T: Pod>(&self, source: &ArrayRef2<T>) -> Matrix<T> {
+        let mut copy =
+            Matrix::from_buffer(self.scratch(source.len()), source.nrows(), source.ncols());
+        copy.assign(source);
+        copy
+    }
+
+    /// Runs `kernel` compiled for this rank's instruction set.
+    #[inline]
+    pub fn vectorize<R: Real, K: Kernel<R>>(&self, kernel: K) -> K::Output {
+        // SAFETY: `new` has lowered `isa` to what the CPU has.
+        unsafe { R::vectorize(self.isa, kernel) }
+    }
+
+    /// Runs `task` on every item, sharing the items among the threads as they become free.
+    /// For results to repeat, what a task computes must depend on its item alone.
+    /// Tasks do not call `for_each` themselves.
+    pub fn for_each<I>(&self, items: I, task: impl Fn(I::Item) + Sync)
+    where
+        I: IntoIterator<IntoIter: Send>,
+    {
+        let queue = Mutex::new(items.into_iter());
+        let next = || queue.lock().ok()?.next();
+        self.on_each_thread(&|| std::iter::from_fn(next).for_each(&task));
+    }
+
+    fn on_each_thread(&self, work: &(dyn Fn() + Sync)) {
+        match &self.workers {
+            Some(workers) => {
+                workers.in_place_scope(|scope| {
+                    scope.spawn_broadcast(|_, _| work());
+                    work();
+                });
+            }
+            None => work(),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! The kernel contract: a kernel is written once against [`Simd`] and compiled for each
+//! instruction set.
+//!
+//! Everything that a [`Kernel`] calls with vectors must be `#[inline(always)]`, so that it lands in
+//! the function that enables the instructions. Closures do not qualify: use plain loops.
+//! Complex numbers are interleaved pairs of lanes.
+
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+/// An instruction set, from the least capable to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Isa {
+    Portable,
+    Avx2,
+    Avx512,
+}
+
+impl Isa {
+    pub const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
+
+    /// The most capable one that this CPU has.
+    pub fn best() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+            return if is_x86_feature_detected!("avx512f") { Self::Avx512 } else { Self::Avx2 };
+        }
+        Self::Portable
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        }
+    }
+}
+
+/// Vector arithmetic on lanes of `R`. Holding a value proves that the CPU has the instructions.
+pub trait Simd<R: Copy>: Copy {
+    type Vector: Copy;
+    /// Always even, and at most 64 bytes' worth.
+    const LANES: usize;
+    const REGISTERS: usize;
+
+    fn splat(self, x: R) -> Self::Vector;
+    /// # Safety
+    /// `from` is readable for `LANES` elements.
+    unsafe fn load(self, from: *const R) -> Self::Vector;
+    /// # Safety
+    /// `to` is writable for `LANES` elements.
+    unsafe fn store(self, to: *mut R, x: Self::Vector);
+    /// Loads the first `count` lanes and zeroes the others.
+    /// # Safety
+    /// `count <= LANES`, and `from` is readable for `count` elements.
+    unsafe fn load_first(self, from: *const R, count: usize) -> Self::Vector;
+    /// # Safety
+    /// `count <= LANES`, and `to` is writable for `count` elements.
+    unsafe fn store_first(self, to: *mut R, count: usize, x: Self::Vector);
+
+    fn add(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+    fn sub(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+    fn mul(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+    fn div(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+    /// `z + x y`.
+    fn mul_add(self, x: Self::Vector, y: Self::Vector, z: Self::Vector) -> Self::Vector;
+    /// `z - x y`.
+    fn neg_mul_add(self, x: Self::Vector, y: Self::Vector, z: Self::Vector) -> Self::Vector;
+    /// Exchanges each even lane with the next: real and imaginary parts.
+    fn swap_pairs(self, x: Self::Vector) -> Self::Vector;
+    /// The sum of the lanes.
+    fn sum(self, x: Self::Vector) -> R;
+
+    /// `even` in the even lanes and `odd` in the odd ones.
+    #[inline(always)]
+    fn splat_pair(self, even: R, odd: R) -> Self::Vector {
+        let lanes = [[even, odd]; 8];
+        // SAFETY: no vector has more than 16 lanes.
+        unsafe { self.load(lanes.as_ptr().cast()) }
+    }
+}
+
+/// A computation that [`Cpu::vectorize`](super::Cpu::vectorize) runs on the chosen instructions.
+pub trait Kernel<R: Copy> {
+    type Output;
+    /// Must be `#[inline(always)]`.
+    fn run<S: Simd<R>>(self, simd: S) -> Self::Output;
+}
+
+/// A type that vectors are made of.
+pub trait Vectorize: Copy {
+    /// # Safety
+    /// The CPU has `isa`.
+    unsafe fn vectorize<K: Kernel<Self>>(isa: Isa, kernel: K) -> K::Output;
+}
+
+macro_rules! vectorize {
+    ($real:ty) => {
+        impl Vectorize for $real {
+            unsafe fn vectorize<K: Kernel<Self>>(isa: Isa, kernel: K) -> K::Output {
+                match isa {
+                    #[cfg(target_arch = "x86_64")]
+                    // SAFETY: the caller vouches for the instruction set.
+                    Isa::Avx512 => unsafe { x86::with_avx512(kernel) },
+                    #[cfg(target_arch = "x86_64")]
+                    // SAFETY: as above.
+                    Isa::Avx2 => unsafe { x86::with_avx2(kernel) },
+                    _ => portable::with_portable(kernel),
+                }
+            }
+        }
+    };
+}
+
+vectorize!(f32);
+vectorize!(f64);
+
+/// Asks for the cache line at `address`, which need not be valid, to be fetched for later use.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

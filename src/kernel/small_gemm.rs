@@ -1,0 +1,225 @@
+//! The product kernel for operands that are thin or already in cache: it packs nothing.
+//!
+//! A block of `C` stays in registers while columns of `A` are loaded as vectors and entries of `B`
+//! are broadcast. A complex `B` counts as two real columns, its real and imaginary parts, whose
+//! sums are combined at the end; the inner loop is thus the same for all four types.
+
+use std::ops::Range;
+
+use ndarray::ArrayRef2;
+use num_traits::{One, Zero};
+
+use super::simd::{Kernel, Simd, prefetch};
+use super::{Cpu, Operand, Scalar};
+
+/// The columns of `A` that one sweep takes, so that its panel stays near the core.
+const DEPTH: usize = 128;
+
+pub fn has_contiguous_columns<T>(matrix: &ArrayRef2<T>) -> bool {
+    matrix.nrows() <= 1 || matrix.is_empty() || matrix.strides()[0] == 1
+}
+
+/// `c = alpha a b + beta c`, where `a` and `c` have contiguous columns.
+pub fn multiply<T: Scalar>(
+    cpu: &Cpu,
+    alpha: T::Real,
+    a: Operand<'_, T>,
+    b: Operand<'_, T>,
+    beta: T::Real,
+    c: &mut ArrayRef2<T>,
+    upcoming: &[T],
+) {
+    let depth = a.view.ncols();
+    assert!(a.view.nrows() == c.nrows() && b.view.dim() == (depth, c.ncols()));
+    assert!(has_contiguous_columns(&a.view) && has_contiguous_columns(c));
+    let in_reals = |stride: isize| stride * T::PARTS as isize;
+    let upcoming = upcoming.as_ptr_range();
+    cpu.vectorize(Product::<T> {
+        rows: c.nrows() * T::PARTS,
+        cols: c.ncols(),
+        depth,
+        a: a.view.as_ptr().cast(),
+        a_step: in_reals(a.view.strides()[1]),
+        b: b.view.as_ptr().cast(),
+        b_step: in_reals(b.view.strides()[0]),
+        b_col_step: in_reals(b.view.strides()[1]),
+        c_step: in_reals(c.strides()[1]),
+        c: c.as_mut_ptr().cast(),
+        alpha,
+        beta,
+        conjugate_a: a.conjugated,
+        conjugate_b: b.conjugated,
+        upcoming: upcoming.start.cast()..upcoming.end.cast(),
+    });
+}
+
+/// Made only by [`multiply`], from views whose shapes agree. Rows and steps count reals.
+struct Product<T: Scalar> {
+    rows: usize,
+    cols: usize,
+    depth: usize,
+    a: *const T::Real,
+    a_step: isize,
+    b: *const T::Real,
+    b_step: isize,
+    b_col_step: isize,
+    c: *mut T::Real,
+    c_step: isize,
+    alpha: T::Real,
+    beta: T::Real,
+    conjugate_a: bool,
+    conjugate_b: bool,
+    upcoming: Range<*const u8>,
+}
+
+impl<T: Scalar> Kernel<T::Real> for Product<T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd<T::Real>>(mut self, simd: S) {
+        let mut left = self.depth;
+        loop {
+            self.depth = left.div_ceil(left.div_ceil(DEPTH).max(1));
+            self.sweep(simd);
+            left -= self.depth;
+            if left == 0 {
+                return;
+            }
+            self.a = self.a.wrapping_offset(self.depth as isize * self.a_step);
+            self.b = self.b.wrapping_offset(self.depth as isize * self.b_step);
+            self.beta = One::one();
+        }
+    }
+}
+
+impl<T: Scalar> Product<T> {
+    /// Covers the rows with the tallest panels that the registers hold.
+    #[inline(always)]
+    fn sweep<S: Simd<T::Real>>(&mut self, simd: S) {
+        let mut row = 0;
+        while row < self.rows {
+            let vectors = (self.rows - row) / S::LANES;
+            row += match vectors {
+                0 => self.panel::<S, 1, true>(simd, row),
+                1 => self.panel::<S, 1, false>(simd, row),
+                3 | 5 | 6 | 9 if S::REGISTERS >= 32 => self.panel::<S, 3, false>(simd, row),
+                4.. if S::REGISTERS >= 32 => self.panel::<S, 4, false>(simd, row),
+                _ => self.panel::<S, 2, false>(simd, row),
+            };
+        }
+    }
+
+    /// Computes `VECTORS` vectors of rows, or if `PARTIAL` the last few rows. Returns the rows done.
+    #[inline(always)]
+    fn panel<S: Simd<T::Real>, const VECTORS: usize, const PARTIAL: bool>(
+        &mut self,
+        simd: S,
+        row: usize,
+    ) -> usize {
+        let mut col = 0;
+        while col < self.cols {
+            // SAFETY: `sweep` has checked the rows, and each arm has the columns that it takes.
+            col += unsafe {
+                match (self.cols - col) * T::PARTS {
+                    8.. if VECTORS == 3 => self.block::<S, VECTORS, PARTIAL, 8>(simd, row, col),
+                    6 | 7 | 9.. => self.block::<S, VECTORS, PARTIAL, 6>(simd, row, col),
+                    4.. => self.block::<S, VECTORS, PARTIAL, 4>(simd, row, col),
+                    1 if !T::IS_COMPLEX => self.block::<S, VECTORS, PARTIAL, 1>(simd, row, col),
+                    _ => self.block::<S, VECTORS, PARTIAL, 2>(simd, row, col),
+                }
+            };
+        }
+        VECTORS * S::LANES
+    }
+
+    /// Computes one block of `C` from `SUMS` real columns of `B`. Returns the columns of `C` done.
+    ///
+    /// # Safety
+    /// The block lies within `C`.
+    #[inline(always)]
+    unsafe fn block<
+        S: Simd<T::Real>,
+        const VECTORS: usize,
+        const PARTIAL: bool,
+        const SUMS: usize,
+    >(
+        &mut self,
+        simd: S,
+        row: usize,
+        col: usize,
+    ) -> usize {
+        let lanes = self.rows - row;
+        let zero = simd.splat(Zero::zero());
+        let mut sums = [[zero; VECTORS]; SUMS];
+        let mut a = self.a.wrapping_add(row);
+        let mut b = self.b.wrapping_offset(col as isize * self.b_col_step);
+        let mut ahead = self.upcoming.start;
+        for _ in 0..self.depth {
+            if ahead < self.upcoming.end {
+                prefetch(ahead);
+                ahead = ahead.wrapping_add(32);
+            }
+            let mut column = [zero; VECTORS];
+            for (k, vector) in column.iter_mut().enumerate() {
+                // SAFETY: these are the block's rows in a column of `A`.
+                *vector = unsafe { load::<_, S, PARTIAL>(simd, a.add(k * S::LANES), lanes) };
+            }
+            for (j, sum) in sums.iter_mut().enumerate() {
+                let offset = (j / T::PARTS) as isize * self.b_col_step + (j % T::PARTS) as isize;
+                // SAFETY: this is one of the block's columns in a row of `B`.
+                let factor = simd.splat(unsafe { *b.offset(offset) });
+                for k in 0..VECTORS {
+                    sum[k] = simd.mul_add(column[k], factor, sum[k]);
+                }
+            }
+            a = a.wrapping_offset(self.a_step);
+            b = b.wrapping_offset(self.b_step);
+        }
+        self.upcoming.start = ahead;
+
+        let (of_real, of_imaginary) = self.weights(simd);
+        for j in 0..SUMS / T::PARTS {
+            let (real, imaginary) = (sums[j * T::PARTS], sums[(j + 1) * T::PARTS - 1]);
+            for k in 0..VECTORS {
+                let mut value = simd.mul(real[k], of_real);
+                if T::IS_COMPLEX {
+                    value = simd.mul_add(simd.swap_pairs(imaginary[k]), of_imaginary, value);
+                }
+                // SAFETY: this vector is part of the block.
+                unsafe {
+                    let c = self.c.offset((col + j) as isize * self.c_step).add(row + k * S::LANES);
+                    if !self.beta.is_zero() {
+                        let old = load::<_, S, PARTIAL>(simd, c, lanes);
+                        value = simd.mul_add(old, simd.splat(self.beta), value);
+                    }
+                    if PARTIAL { simd.store_first(c, lanes, value) } else { simd.store(c, value) }
+                }
+            }
+        }
+        SUMS / T::PARTS
+    }
+
+    /// The factors, lane by lane, of `A Re(B)` and of `A Im(B)` with its pairs swapped.
+    #[inline(always)]
+    fn weights<S: Simd<T::Real>>(&self, simd: S) -> (S::Vector, S::Vector) {
+        let alpha = self.alpha;
+        let unless = |negate: bool| if negate && T::IS_COMPLEX { -alpha } else { alpha };
+        let of_real = simd.splat_pair(alpha, unless(self.conjugate_a));
+        (
+            of_real,
+            simd.splat_pair(unless(self.conjugate_a == self.conjugate_b), unless(self.conjugate_b)),
+        )
+    }
+}
+
+/// # Safety
+/// `from` is readable for a whole vector, or if `PARTIAL` for `lanes` elements, fewer than that.
+#[inline(always)]
+unsafe fn load<R: Copy, S: Simd<R>, const PARTIAL: bool>(
+    simd: S,
+    from: *const R,
+    lanes: usize,
+) -> S::Vector {
+    // SAFETY: the caller vouches for the elements.
+    unsafe { if PARTIAL { simd.load_first(from, lanes) } else { simd.load(from) } }
+}

@@ -1,0 +1,16 @@
+//! Which rank holds which entries of a matrix, how it stores them, and the one redistribution
+//! that moves a matrix from any such arrangement to any other.
+
+mod axis;
+mod band;
+mod distributed;
+mod storage;
+mod stripes;
+mod transfer;
+
+pub use axis::Axis;
+pub use band::{Band, BandColumns};
+pub use distributed::{Dense, DenseView, DenseViewMut, Distributed, Layout};
+pub use storage::{Storage, StorageMut};
+pub use stripes::{STRIPE_BYTES, Stripe, Stripes, Vectors};
+pub use transfer::Transfer;

@@ -1,0 +1,113 @@
+//! Local storage in narrow row-major stripes, which the product kernel streams without packing.
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+use ndarray::{ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2};
+
+use super::{Distributed, Layout, Storage, StorageMut, Transfer};
+use crate::comm::Team;
+use crate::kernel::{Buffer, Cpu};
+
+/// A row of a stripe of eigenvectors: four AVX-512 vectors.
+pub const STRIPE_BYTES: usize = 256;
+
+/// Groups of `width` columns, each one contiguous and row-major; the last is padded with zeros.
+/// A stripe may leave out its top rows, so that a lower triangle takes half the room.
+pub struct Stripes<T> {
+    entries: Buffer<T>,
+    cols: usize,
+    width: usize,
+    /// Each stripe's first row, and its range of `entries`.
+    extents: Vec<(usize, Range<usize>)>,
+}
+
+pub struct Stripe<'a, T> {
+    /// Its local columns, without the padding.
+    pub cols: Range<usize>,
+    pub first_row: usize,
+    /// The rows from `first_row` on, at full width.
+    pub entries: ArrayViewMut2<'a, T>,
+}
+
+impl<T: Pod> Stripes<T> {
+    /// Zeros. A stripe that starts at column `j` stores the rows from `first_row(j)` on.
+    pub fn zeros(
+        cpu: &Cpu,
+        (rows, cols): (usize, usize),
+        width: usize,
+        first_row: impl Fn(usize) -> usize,
+    ) -> Self {
+        let mut end = 0;
+        let extent = |col: usize| {
+            let (first_row, start) = (first_row(col), end);
+            end += (rows - first_row) * width;
+            (first_row, start..end)
+        };
+        let extents = (0..cols).step_by(width).map(extent).collect();
+        Self { entries: cpu.buffer(end), cols, width, extents }
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The stripes from left to right.
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = Stripe<'_, T>> {
+        let (width, cols) = (self.width, self.cols);
+        let mut rest = &mut self.entries[..];
+        self.extents.iter().enumerate().map(move |(index, (first_row, range))| {
+            let entries = rest.split_off_mut(..range.len()).expect("the extents tile the buffer");
+            let cols = index * width..cols.min((index + 1) * width);
+            Stripe { cols, first_row: *first_row, entries: rows_of(entries, width) }
+        })
+    }
+}
+
+fn rows_of<T>(entries: &mut [T], width: usize) -> ArrayViewMut2<'_, T> {
+    ArrayViewMut2::from_shape((entries.len() / width, width), entries).expect("whole rows")
+}
+
+impl<T> Storage<T> for Stripes<T> {
+    #[inline]
+    fn stored_column(&self, col: usize) -> (usize, ArrayView1<'_, T>) {
+        let (first_row, range) = self.extents[col / self.width].clone();
+        let stripe =
+            ArrayView2::from_shape((range.len() / self.width, self.width), &self.entries[range]);
+        (first_row, stripe.expect("whole rows").index_axis_move(ndarray::Axis(1), col % self.width))
+    }
+}
+
+impl<T> StorageMut<T> for Stripes<T> {
+    #[inline]
+    fn stored_column_mut(&mut self, col: usize) -> (usize, ArrayViewMut1<'_, T>) {
+        let (first_row, range) = self.extents[col / self.width].clone();
+        let stripe = rows_of(&mut self.entries[range], self.width);
+        (first_row, stripe.index_axis_move(ndarray::Axis(1), col % self.width))
+    }
+}
+
+/// Eigenvectors on their way through the back-transformations.
+pub type Vectors<T> = Distributed<Stripes<T>>;
+
+impl<T: Pod> Vectors<T> {
+    /// Zeros, in full stripes of [`STRIPE_BYTES`].
+    pub fn zeros(team: &Team<'_>, layout: Layout) -> Self {
+        let shape = layout.local_shape(team.rank());
+        Self::new(
+            team.rank(),
+            layout,
+            Stripes::zeros(team.cpu, shape, STRIPE_BYTES / size_of::<T>(), |_| 0),
+        )
+    }
+
+    /// The same vectors in `layout`. Nothing moves if they are in it already.
+    pub fn arranged(self, team: &Team<'_>, layout: Layout) -> Self {
+        if layout == self.layout {
+            return self;
+        }
+        let mut moved = Self::zeros(team, layout);
+        Transfer::all().copy(team, &self, &mut moved);
+        moved
+    }
+}

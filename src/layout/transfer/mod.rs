@@ -1,0 +1,220 @@
+//! The general redistribution: a block of one distributed matrix, or some of its diagonals, goes to
+//! a block of another, whatever their layouts and storage.
+//!
+//! Each entry travels once, straight to each rank that needs it, in parcels of bounded size.
+//! A rank with no share in either block sends nothing and need not take part.
+
+mod parcel;
+
+use std::ops::{Range, RangeInclusive};
+
+use bytemuck::Pod;
+
+use self::parcel::{Parcel, Routes};
+use super::{Distributed, Storage, StorageMut};
+use crate::comm::Team;
+use crate::kernel::Buffer;
+
+/// How much a rank sends and receives before it waits.
+const ROUND_BYTES: usize = 1 << 20;
+
+/// Which entries move, and where to.
+#[derive(Clone, Debug)]
+pub struct Transfer {
+    block: Option<(Range<usize>, Range<usize>)>,
+    corner: (usize, usize),
+    diagonals: Option<RangeInclusive<isize>>,
+}
+
+impl Transfer {
+    /// The whole source, to the top left corner of the target.
+    pub fn all() -> Self {
+        Self { block: None, corner: (0, 0), diagonals: None }
+    }
+
+    /// A block of the source, to the top left corner of the target.
+    pub fn block(rows: Range<usize>, cols: Range<usize>) -> Self {
+        Self { block: Some((rows, cols)), ..Self::all() }
+    }
+
+    /// Puts the block's first entry at `(row, col)` of the target instead.
+    pub fn to(self, row: usize, col: usize) -> Self {
+        Self { corner: (row, col), ..self }
+    }
+
+    /// Moves only entries whose row minus column, counted within the block, is in `diagonals`.
+    pub fn diagonals(self, diagonals: RangeInclusive<isize>) -> Self {
+        Self { diagonals: Some(diagonals), ..self }
+    }
+
+    /// Moves only the block's lower triangle, diagonal included.
+    pub fn lower(self) -> Self {
+        self.diagonals(0..=isize::MAX)
+    }
+
+    /// Moves only the block's diagonal and the `width` diagonals below it.
+    pub fn band(self, width: usize) -> Self {
+        self.diagonals(0..=width as isize)
+    }
+
+    /// Overwrites the target's entries, in every copy of it.
+    pub fn copy<T: Pod>(
+        &self,
+        team: &Team<'_>,
+        source: &Distributed<impl Storage<T>>,
+        target: &mut Distributed<impl StorageMut<T>>,
+    ) {
+        self.merge(team, source, target, |entry, value| *entry = value);
+    }
+
+    /// Calls `merge(entry, value)` on the target's entries, in a fixed order. If the source has
+    /// several copies, such as terms of a sum, each of them sends its value.
+    pub fn merge<T: Pod, U>(
+        &self,
+        team: &Team<'_>,
+        source: &Distributed<impl Storage<T>>,
+        target: &mut Distributed<impl StorageMut<U>>,
+        merge: impl Fn(&mut U, T),
+    ) {
+        let (rows, cols) = self.block.clone().unwrap_or((0..source.shape().0, 0..source.shape().1));
+        let (top, left) = self.corner;
+        let there = (top..top + rows.len(), left..left + cols.len());
+        let here = (rows, cols);
+        let outgoing = Routes::new(&source.layout, source.parts, &here, &target.layout, &there);
+        let incoming = Routes::new(&target.layout, target.parts, &there, &source.layout, &here);
+        let local = &mut target.local;
+        let mut unpack = |parcel: &Parcel<'_>, values: &[T]| parcel.unpack(values, local, &merge);
+        self.deliver(
+            team,
+            &outgoing,
+            &incoming,
+            &|parcel, values| parcel.pack(&source.local, values),
+            &mut unpack,
+        );
+    }
+
+    /// Every rank handles its parcels in one global order: by distance from sender to receiver,
+    /// then by number. So the first unfinished parcel is always posted at both ends, wherever the
+    /// ranks' rounds happen to end.
+    fn deliver<T: Pod>(
+        &self,
+        team: &Team<'_>,
+        outgoing: &Routes<'_>,
+        incoming: &Routes<'_>,
+        pack: &dyn Fn(&Parcel<'_>, &mut [T]),
+        unpack: &mut dyn FnMut(&Parcel<'_>, &[T]),
+    ) {
+        let (rank, size) = (team.rank(), team.size());
+        let limit = ROUND_BYTES / 2 / size_of::<T>();
+        let sends = outgoing.parcels(self.diagonals.as_ref(), limit).into_iter();
+        let receives = incoming.parcels(self.diagonals.as_ref(), limit).into_iter();
+        let sends = sends.map(|parcel| ((parcel.peer + size - rank) % size, false, parcel));
+        let receives = receives.map(|parcel| ((rank + size - parcel.peer) % size, true, parcel));
+        let mut queue: Vec<(usize, bool, Parcel<'_>)> = sends.chain(receives).collect();
+        queue.sort_by_key(|(distance, is_incoming, parcel)| {
+            (*distance, parcel.number, *is_incoming)
+        });
+
+        let own = queue.partition_point(|(distance, ..)| *distance == 0);
+        let (own, mut remote) = queue.split_at(own);
+        while !remote.is_empty() {
+            let mut bytes = 0;
+            let fits = |(_, _, parcel): &&(usize, bool, Parcel<'_>)| {
+                let had_room = bytes < ROUND_BYTES;
+                bytes += parcel.len * size_of::<T>();
+                had_room
+            };
+            let count = remote.iter().take_while(fits).count();
+            let round = remote.split_off(..count).expect("a part of the queue");
+            let mut buffers: Vec<Buffer<T>> =
+                round.iter().map(|(.., parcel)| team.cpu.scratch(parcel.len)).collect();
+            let (mut sends, mut receives) = (Vec::new(), Vec::new());
+            for ((_, is_incoming, parcel), buffer) in round.iter().zip(&mut buffers) {
+                if *is_incoming {
+                    receives.push((parcel.peer, &mut buffer[..]));
+                } else {
+                    pack(parcel, buffer);
+                    sends.push((parcel.peer, &buffer[..]));
+                }
+            }
+            team.exchange(&sends, &mut receives);
+            let arrivals = round.iter().filter(|(_, is_incoming, _)| *is_incoming);
+            for ((.., parcel), (_, values)) in arrivals.zip(&receives) {
+                unpack(parcel, values);
+            }
+        }
+        for pair in own.chunks_exact(2) {
+            let mut values = team.cpu.scratch(pair[0].2.len);
+            pack(&pair[0].2, &mut values);
+            unpack(&pair[1].2, &values);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::s;
+
+    use super::*;
+    use crate::layout::{Axis, Band, Dense, Vectors};
+    use crate::testing::{distribute, gather, gather_band, on_teams, random_layout, random_matrix};
+
+    #[test]
+    fn any_block_reaches_any_layout() {
+        on_teams(&[1, 2, 6], |team| {
+            let mut rng = fastrand::Rng::with_seed(3);
+            for case in 0..150 {
+                let [m, n] = [0; 2].map(|_| if case < 2 { 900 } else { rng.usize(..30) });
+                let [i, j, top, left] = [0; 4].map(|_| rng.usize(..5));
+                let content = random_matrix::<f64>(m + i, n + j + 1, case);
+                let source = distribute(
+                    team,
+                    &content,
+                    random_layout(&mut rng, m + i, n + j + 1, team.size()),
+                );
+                let layout = random_layout(&mut rng, m + top + 2, n + left, team.size());
+                let mut expected = ndarray::Array2::zeros(layout.shape());
+                expected
+                    .slice_mut(s![top..top + m, left..])
+                    .assign(&content.slice(s![i.., j..j + n]));
+
+                let mut transfer = Transfer::block(i..i + m, j..j + n).to(top, left);
+                if case % 2 == 0 {
+                    let diagonals = rng.isize(-9..3)..=rng.isize(0..500);
+                    for ((row, col), entry) in
+                        expected.slice_mut(s![top.., left..]).indexed_iter_mut()
+                    {
+                        *entry *= f64::from(diagonals.contains(&(row as isize - col as isize)));
+                    }
+                    transfer = transfer.diagonals(diagonals);
+                }
+                let mut stripes = Vectors::<f64>::zeros(team, layout.clone());
+                transfer.copy(team, &source, &mut stripes);
+                assert_eq!(gather(team, &stripes), expected);
+                let mut transpose = Dense::<f64>::zeros(team, layout.transposed());
+                transfer.copy(team, &source, &mut transpose.view_mut().reversed_axes());
+                assert_eq!(gather(team, &transpose), expected.t());
+            }
+        });
+    }
+
+    #[test]
+    fn a_band_is_a_square_matrix() {
+        on_teams(&[3], |team| {
+            let content = random_matrix::<f32>(20, 20, 4);
+            let source = distribute(
+                team,
+                &content,
+                random_layout(&mut fastrand::Rng::with_seed(5), 20, 20, 3),
+            );
+            let mut band = Band::<f32>::zeros(team, 4, Axis::cyclic(20, 3, 2), [2, 0]);
+            Transfer::all().band(4).copy(team, &source, &mut band);
+            for ((i, j), &entry) in gather_band(team, &band).indexed_iter() {
+                assert_eq!(
+                    entry,
+                    if i.abs_diff(j) <= 4 { content[[i.max(j), i.min(j)]] } else { 0.0 }
+                );
+            }
+        });
+    }
+}

@@ -1,0 +1,184 @@
+//! The entries that two ranks have in common, and their order in a message.
+
+use std::ops::{Range, RangeInclusive};
+
+use crate::layout::{Axis, Layout, Storage, StorageMut};
+
+/// Parcels are walked this many rows at a time, so that row-major storage stays in cache too.
+const TILE_ROWS: usize = 128;
+
+type Block = (Range<usize>, Range<usize>);
+
+/// The indices of this rank that one part of the other layout has too.
+#[derive(Default)]
+struct Shared {
+    local: Vec<usize>,
+    /// Counted from the start of the block.
+    global: Vec<isize>,
+}
+
+/// Sorts the indices that `part` has in `range` by their owner in `other`. Omits the owners of none.
+fn share(
+    axis: &Axis,
+    part: usize,
+    range: &Range<usize>,
+    other: &Axis,
+    other_start: usize,
+) -> Vec<(usize, Shared)> {
+    assert!(range.end <= axis.len() && other_start + range.len() <= other.len());
+    let mut shares: Vec<Shared> = (0..other.parts()).map(|_| Shared::default()).collect();
+    let (mut owner, mut run_end) = (0, 0);
+    for (local, index) in
+        (axis.count_below(part, range.start)..).zip(axis.globals_in(part, range.clone()))
+    {
+        let global = index - range.start;
+        if other_start + global >= run_end {
+            (owner, run_end) = other.run_at(other_start + global);
+        }
+        shares[owner].local.push(local);
+        shares[owner].global.push(global as isize);
+    }
+    shares.into_iter().enumerate().filter(|(_, shared)| !shared.local.is_empty()).collect()
+}
+
+/// This rank's piece of a block, divided among the ranks of another layout.
+pub struct Routes<'a> {
+    other: &'a Layout,
+    rows: Vec<(usize, Shared)>,
+    cols: Vec<(usize, Shared)>,
+}
+
+impl<'a> Routes<'a> {
+    pub fn new(
+        layout: &Layout,
+        parts: Option<(usize, usize)>,
+        block: &Block,
+        other: &'a Layout,
+        other_block: &Block,
+    ) -> Self {
+        let (rows, cols) = parts.map_or_else(Default::default, |(i, j)| {
+            (
+                share(&layout.rows, i, &block.0, &other.rows, other_block.0.start),
+                share(&layout.cols, j, &block.1, &other.cols, other_block.1.start),
+            )
+        });
+        Self { other, rows, cols }
+    }
+
+    /// The parcels for every peer: whole columns, closed on reaching `limit` entries.
+    pub fn parcels(
+        &self,
+        diagonals: Option<&RangeInclusive<isize>>,
+        limit: usize,
+    ) -> Vec<Parcel<'_>> {
+        let mut parcels = Vec::new();
+        for (row_part, rows) in &self.rows {
+            for (col_part, cols) in &self.cols {
+                let mut columns = cols.local.iter().zip(&cols.global).map(|(&local, &global)| {
+                    (
+                        local,
+                        diagonals.map_or(0..rows.local.len(), |diagonals| {
+                            let first = rows
+                                .global
+                                .partition_point(|row| row - global < *diagonals.start());
+                            first
+                                ..first.max(
+                                    rows.global
+                                        .partition_point(|row| row - global <= *diagonals.end()),
+                                )
+                        }),
+                    )
+                });
+                for number in 0.. {
+                    let mut parcel =
+                        Parcel { peer: 0, number, len: 0, rows: &rows.local, cols: Vec::new() };
+                    while parcel.len < limit
+                        && let Some(column) = columns.next()
+                    {
+                        parcel.len += column.1.len();
+                        parcel.cols.extend(Some(column).filter(|(_, rows)| !rows.is_empty()));
+                    }
+                    if parcel.len == 0 {
+                        break;
+                    }
+                    let peers = self.other.holders(*row_part, *col_part);
+                    parcels.extend(peers.map(|peer| Parcel { peer, ..parcel.clone() }));
+                }
+            }
+        }
+        parcels
+    }
+}
+
+/// One message, as either of its ends sees it.
+#[derive(Clone)]
+pub struct Parcel<'a> {
+    pub peer: usize,
+    /// Its place among the parcels between these two ranks.
+    pub number: usize,
+    pub len: usize,
+    rows: &'a [usize],
+    /// Each local column, with its range of `rows`. Both ends of the ranges ascend.
+    cols: Vec<(usize, Range<usize>)>,
+}
+
+impl Parcel<'_> {
+    /// Visits the message's runs in order: a local column, local rows, and where their values lie.
+    #[inline]
+    fn for_each_run(&self, mut visit: impl FnMut(usize, &[usize], Range<usize>)) {
+        let (first, end) = (self.cols[0].1.start, self.cols[self.cols.len() - 1].1.end);
+        let mut done = 0;
+        for top in (first..end).step_by(TILE_ROWS) {
+            let finished = self.cols.partition_point(|(_, rows)| rows.end <= top);
+            for (col, rows) in
+                self.cols[finished..].iter().take_while(|(_, rows)| rows.start < top + TILE_ROWS)
+            {
+                let rows = &self.rows[rows.start.max(top)..rows.end.min(top + TILE_ROWS)];
+                visit(*col, rows, done..done + rows.len());
+                done += rows.len();
+            }
+        }
+    }
+
+    pub fn pack<T: Copy>(&self, storage: &impl Storage<T>, values: &mut [T]) {
+        self.for_each_run(|col, rows, place| {
+            let (first, column) = storage.stored_column(col);
+            match (consecutive(rows, first), column.as_slice()) {
+                (Some(range), Some(column)) => values[place].copy_from_slice(&column[range]),
+                _ => values[place]
+                    .iter_mut()
+                    .zip(rows)
+                    .for_each(|(value, row)| *value = column[row - first]),
+            }
+        });
+    }
+
+    pub fn unpack<T: Copy, U>(
+        &self,
+        values: &[T],
+        storage: &mut impl StorageMut<U>,
+        merge: impl Fn(&mut U, T),
+    ) {
+        self.for_each_run(|col, rows, place| {
+            let (first, mut column) = storage.stored_column_mut(col);
+            let values = values[place].iter().copied();
+            match (consecutive(rows, first), column.as_slice_mut()) {
+                (Some(range), Some(column)) => column[range]
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(entry, value)| merge(entry, value)),
+                _ => rows
+                    .iter()
+                    .zip(values)
+                    .for_each(|(row, value)| merge(&mut column[row - first], value)),
+            }
+        });
+    }
+}
+
+/// Ascending `rows` as one range counted from `first`, if they have no gaps.
+#[inline]
+fn consecutive(rows: &[usize], first: usize) -> Option<Range<usize>> {
+    let range = rows[0] - first..rows[rows.len() - 1] + 1 - first;
+    (range.len() == rows.len()).then_some(range)
+}

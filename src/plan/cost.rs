@@ -1,0 +1,69 @@
+//! The quantities that the model predicts for a stage.
+
+use std::iter::Sum;
+use std::ops::Add;
+
+/// What the model needs to know about the problem and the ranks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    pub order: usize,
+    /// The wanted eigenvectors; none for eigenvalues alone.
+    pub vectors: usize,
+    pub ranks: usize,
+    pub threads: usize,
+    pub scalar_bytes: usize,
+    pub is_complex: bool,
+}
+
+impl Size {
+    /// The real flops in one flop on scalars.
+    pub fn flop_weight(&self) -> f64 {
+        if self.is_complex { 4.0 } else { 1.0 }
+    }
+}
+
+/// The predicted cost of a stage to its busiest rank. A word is one scalar of the matrix.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cost {
+    /// Real floating-point operations.
+    pub flops: f64,
+    /// The flops that a matrix product would do in the time that the stage's arithmetic takes on
+    /// its critical path, idle pipeline stages and slower kernels included.
+    pub effort: f64,
+    /// Words sent or words received, whichever is more.
+    pub words: f64,
+    /// Words between memory and cache.
+    pub cache_words: f64,
+    /// Messages sent.
+    pub messages: f64,
+    /// Messages that must follow one another.
+    pub supersteps: f64,
+    /// An upper bound on the words held at once, the stage's input and output included.
+    pub peak_words: f64,
+    /// An upper bound on the words, such as reflectors, kept for a later stage than the next.
+    pub kept_words: f64,
+}
+
+impl Add for Cost {
+    type Output = Self;
+
+    /// One stage after another.
+    fn add(self, next: Self) -> Self {
+        Self {
+            flops: self.flops + next.flops,
+            effort: self.effort + next.effort,
+            words: self.words + next.words,
+            cache_words: self.cache_words + next.cache_words,
+            messages: self.messages + next.messages,
+            supersteps: self.supersteps + next.supersteps,
+            peak_words: self.peak_words.max(self.kept_words + next.peak_words),
+            kept_words: self.kept_words + next.kept_words,
+        }
+    }
+}
+
+impl Sum for Cost {
+    fn sum<I: Iterator<Item = Self>>(stages: I) -> Self {
+        stages.fold(Self::default(), Add::add)
+    }
+}

@@ -1,0 +1,1 @@
+//! The cost of each stage, one file a stage.

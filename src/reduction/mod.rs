@@ -1,0 +1,1 @@
+//! The reductions from a dense matrix to a tridiagonal one, each with its back-transformation.

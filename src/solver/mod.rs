@@ -1,0 +1,1 @@
+//! The drivers: each reads as a list of stages.

@@ -1,0 +1,76 @@
+//! Multi-rank tests under plain `cargo test`: the test starts itself again under `mpirun`.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::{Command, Stdio};
+use std::sync::Mutex;
+
+use mpi::raw::AsRaw;
+
+use crate::comm::{Team, World};
+use crate::kernel::{Cpu, Isa};
+
+const INSIDE: &str = "EIG25D_TEST_RANK";
+
+/// Lets Open MPI run as root and on fewer cores than ranks, and keeps it on this machine.
+const ENVIRONMENT: [(&str, &str); 8] = [
+    ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+    ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+    ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+    ("OMPI_MCA_hwloc_base_binding_policy", "none"),
+    ("OMPI_MCA_mpi_yield_when_idle", "1"),
+    ("OMPI_MCA_pml", "ob1"),
+    ("OMPI_MCA_btl", "self,vader"),
+    ("OPENBLAS_NUM_THREADS", "1"),
+];
+
+/// Runs `body` on `ranks` ranks, with synchronous sends. Call it once a test.
+pub fn on_world(ranks: usize, body: impl FnOnce(World)) {
+    if std::env::var_os(INSIDE).is_none() {
+        return launch(ranks);
+    }
+    let universe = mpi::initialize().unwrap();
+    // SAFETY: MPI has just been initialised.
+    let mut world = unsafe { World::duplicate(universe.world().as_raw()) };
+    world.synchronous = true;
+    if catch_unwind(AssertUnwindSafe(|| body(world))).is_err() {
+        std::process::exit(1);
+    }
+}
+
+/// Runs `body` on a team of each of `sizes`, in one launch. Call it once a test.
+pub fn on_teams(sizes: &[usize], body: impl Fn(&Team)) {
+    on_world(*sizes.iter().max().unwrap(), |world| {
+        let cpu = Cpu::new(Isa::best(), 1);
+        let everyone = Team::new(&world, &cpu);
+        for &size in sizes {
+            if let Some(team) = everyone.subteam((0..size).rev()) {
+                body(&team);
+            }
+        }
+    });
+}
+
+fn launch(ranks: usize) {
+    // Two launches at once only fight for the cores.
+    static TURN: Mutex<()> = Mutex::new(());
+    let turn = TURN.lock().unwrap();
+    let output = Command::new("timeout")
+        .args(["300", "mpirun", "-np", &ranks.to_string()])
+        .arg(std::env::current_exe().unwrap())
+        .args([
+            "--exact",
+            std::thread::current().name().unwrap(),
+            "--nocapture",
+            "--include-ignored",
+        ])
+        .envs(ENVIRONMENT)
+        .env(INSIDE, "1")
+        .stdin(Stdio::null())
+        .output()
+        .unwrap();
+    drop(turn);
+    let printed = String::from_utf8_lossy(&output.stdout);
+    eprint!("{}", String::from_utf8_lossy(&output.stderr));
+    assert!(output.status.success(), "the ranks ended with {}", output.status);
+    assert!(printed.contains("1 passed"), "the ranks ran no test:\n{printed}");
+}
