@@ -1,1 +1,4 @@
 //! Distributed dense building blocks.
+
+pub mod reconstruction;
+pub mod tsqr;

@@ -7,7 +7,7 @@ use ndarray::ArrayRef2;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::simd::{Isa, Kernel};
-use super::{Arena, Buffer, Matrix, Real};
+use super::{Arena, Buffer, Matrix, Real, Scalar};
 
 /// One rank's local resources, passed to everything that computes or allocates.
 pub struct Cpu {
@@ -63,6 +63,13 @@ impl Cpu {
     /// A row-major matrix of zeros.
     pub fn row_major<T: Pod>(&self, rows: usize, cols: usize) -> Matrix<T> {
         self.matrix(cols, rows).transposed()
+    }
+
+    /// A column-major matrix with ones on its diagonal.
+    pub fn identity<T: Scalar>(&self, rows: usize, cols: usize) -> Matrix<T> {
+        let mut identity = self.matrix(rows, cols);
+        identity.diag_mut().fill(T::one());
+        identity
     }
 
     /// A column-major copy.

@@ -2,7 +2,7 @@
 
 use ndarray::{ArrayRef2, ArrayView2, Axis};
 
-use super::{Cpu, Real, Scalar, blas, small_gemm};
+use super::{Cpu, Matrix, Real, Scalar, blas, small_gemm};
 
 /// From this size in every dimension, BLAS's packing pays.
 const LARGE: usize = 160;
@@ -50,6 +50,19 @@ impl Cpu {
         c: &mut ArrayRef2<T>,
     ) {
         self.gemm_prefetching(alpha, a.into(), b.into(), beta, c, &[]);
+    }
+
+    /// `a b`, row-major: fastest if `b` is row-major too.
+    pub fn product<'a, 'b, T: Scalar>(
+        &self,
+        a: impl Into<Operand<'a, T>>,
+        b: impl Into<Operand<'b, T>>,
+    ) -> Matrix<T> {
+        let (a, b) = (a.into(), b.into());
+        let (rows, cols) = (a.view.nrows(), b.view.ncols());
+        let mut c = Matrix::from_buffer(self.scratch(rows * cols), cols, rows).transposed();
+        self.gemm(1.0, a, b, 0.0, &mut c);
+        c
     }
 
     /// As [`gemm`](Self::gemm), and meanwhile draws `upcoming` into the cache for a later call.

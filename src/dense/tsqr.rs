@@ -1,0 +1,179 @@
+//! TSQR with Householder reconstruction: the QR factorization of a tall, thin panel.
+//!
+//! In: contiguous row blocks, a rank each. Out: `U` in the same blocks, `T` on every rank and `R` on
+//! the first, with `A = (I - U T U^H) [R; 0]`. For `b` columns, each edge of a binomial tree carries
+//! one message of `b^2 / 2` words up and one of `b^2` down.
+
+use ndarray::{ArrayRef2, ArrayViewMut2, s};
+
+use super::reconstruction::{eliminate, triangular_factor};
+use crate::comm::Team;
+use crate::kernel::blas::{Op, Shape, Side, solve_triangular};
+use crate::kernel::lapack::factor_qr;
+use crate::kernel::{Cpu, Matrix, Scalar, adjoint};
+
+/// One rank's part of `I - U T U^H`.
+pub struct BlockReflector<T: 'static> {
+    /// Row-major, with explicit ones and zeros.
+    pub u: Matrix<T>,
+    pub t: Matrix<T>,
+}
+
+/// Factors the panel of which `block` is this rank's column-major share, and spoils it: the first
+/// rank finds `R` in its upper triangle. Unless the team is one rank, no block is wider than tall.
+pub fn tsqr<T: Scalar>(team: &Team<'_>, block: &mut ArrayRef2<T>) -> BlockReflector<T> {
+    let cpu = team.cpu;
+    let order = block.nrows().min(block.ncols());
+    assert!(team.size() == 1 || order == block.ncols());
+
+    let leaf_t = factor_qr(cpu, block);
+    let mut r = take_r(cpu, block);
+    let mut nodes = Vec::new();
+    for child in team.children(0) {
+        let mut y = cpu.matrix(2 * order, order);
+        y.slice_mut(s![..order, ..]).assign(&r);
+        receive_triangles(team, child, [y.slice_mut(s![order.., ..])]);
+        let t = factor_qr(cpu, &mut y);
+        r = take_r(cpu, &mut y);
+        nodes.push((child, y, t));
+    }
+
+    // On the way down, a node's share of the result is its own Q times `weights`.
+    let (mut weights, mut t) = (cpu.identity(order, order), cpu.matrix(order, order));
+    if let Some(parent) = team.parent(0) {
+        send_triangles(team, parent, [&r]);
+        receive_triangles(team, parent, [weights.view_mut(), t.view_mut()]);
+    }
+    let mut for_children = Vec::new();
+    for (child, y, t) in nodes.iter().rev() {
+        let halves = leading_columns_times(cpu, y, t, &weights);
+        weights.assign(&halves.slice(s![..order, ..]));
+        for_children.push((*child, cpu.copy(&halves.slice(s![order.., ..]))));
+    }
+
+    // The root has the top of Q by now, so W^-1 travels down with the weights.
+    let top = (team.rank() == 0).then(|| {
+        let mut top = cpu.copy(&leading_columns_times(
+            cpu,
+            &block.slice(s![..order, ..order]),
+            &leaf_t,
+            &weights,
+        ));
+        let signs = eliminate(&mut top);
+        t = triangular_factor(cpu, &top, &signs);
+        for weights in for_children.iter_mut().map(|(_, weights)| weights).chain([&mut weights]) {
+            solve_triangular(Side::Right, Shape::Upper, Op::Plain, &top, weights);
+        }
+        r.indexed_iter_mut().for_each(|((i, _), entry)| *entry *= signs[i]);
+        top
+    });
+    for (child, weights) in &for_children {
+        send_triangles(team, *child, [weights, &t]);
+    }
+
+    let mut u = leading_columns_times(cpu, &block.slice(s![.., ..order]), &leaf_t, &weights);
+    if let Some(mut top) = top {
+        take_r(cpu, &mut top);
+        u.slice_mut(s![..order, ..]).assign(&top);
+        block.slice_mut(s![..order, ..]).assign(&r);
+    }
+    BlockReflector { u, t }
+}
+
+/// Removes the upper triangle of `factored` and returns it, leaving a unit lower trapezoid.
+fn take_r<T: Scalar>(cpu: &Cpu, factored: &mut ArrayRef2<T>) -> Matrix<T> {
+    let mut r = cpu.identity(factored.nrows().min(factored.ncols()), factored.ncols());
+    for j in 0..r.ncols() {
+        for i in 0..r.nrows().min(j + 1) {
+            std::mem::swap(&mut r[[i, j]], &mut factored[[i, j]]);
+        }
+    }
+    r
+}
+
+/// `(I - Y T Y^H) [weights; 0]`, row-major.
+fn leading_columns_times<T: Scalar>(
+    cpu: &Cpu,
+    y: &ArrayRef2<T>,
+    t: &ArrayRef2<T>,
+    weights: &ArrayRef2<T>,
+) -> Matrix<T> {
+    let order = y.ncols();
+    let projection = cpu.product(adjoint(y.slice(s![..order, ..])), weights.view());
+    let mut coefficients = cpu.product(t.view(), projection.view());
+    coefficients.map_inplace(|entry| *entry = -*entry);
+    let mut result = cpu.product(y.view(), coefficients.view());
+    result.slice_mut(s![..order, ..]).scaled_add(T::one(), weights);
+    result
+}
+
+fn upper_triangle(order: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..order).flat_map(|j| (0..=j).map(move |i| [i, j]))
+}
+
+fn send_triangles<T: Scalar, const N: usize>(
+    team: &Team<'_>,
+    to: usize,
+    triangles: [&Matrix<T>; N],
+) {
+    let entries = triangles.iter().flat_map(|x| upper_triangle(x.nrows()).map(|place| x[place]));
+    team.send(to, &entries.collect::<Vec<T>>());
+}
+
+fn receive_triangles<T: Scalar, const N: usize>(
+    team: &Team<'_>,
+    from: usize,
+    triangles: [ArrayViewMut2<'_, T>; N],
+) {
+    let order = triangles[0].nrows();
+    let len = order * (order + 1) / 2;
+    let mut entries = team.cpu.scratch(N * len);
+    team.receive(from, &mut entries);
+    for (mut triangle, entries) in triangles.into_iter().zip(entries.chunks(len.max(1))) {
+        upper_triangle(order).zip(entries).for_each(|(place, &entry)| triangle[place] = entry);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::Array2;
+
+    use super::*;
+    use crate::dense::reconstruction::factor_from_gram;
+    use crate::layout::{Axis, Dense, Layout};
+    use crate::testing::*;
+
+    fn reproduces_the_panel<T: Scalar>(team: &Team, rows: usize, cols: usize) {
+        for (_, square) in hard_matrices::<T>(rows.max(cols), 6) {
+            let a = square.slice(s![..rows, ..cols]);
+            let layout = |cols| Layout::new(Axis::blocked(rows, team.size()), Axis::whole(cols));
+            let mut panel = distribute(team, &a, layout(cols));
+            let BlockReflector { u, t } = tsqr(team, &mut panel.local);
+            let u = gather(team, &Dense::new(team.rank(), layout(t.nrows()), u));
+            let mut r = gather(team, &panel);
+            r.indexed_iter_mut()
+                .filter(|((i, j), _)| i > j)
+                .for_each(|(_, entry)| *entry = T::zero());
+
+            let q = Array2::eye(rows) - u.dot(&t.view()).dot(&adjoint_of(&u));
+            assert_close(&adjoint_of(&q).dot(&q), &Array2::eye(rows), allowance(rows, 1.0));
+            assert_close(&q.dot(&r), &a, allowance(rows, 2.0));
+            assert_close(
+                &factor_from_gram(team.cpu, &adjoint_of(&u).dot(&u)),
+                &t,
+                allowance(rows, 2.0),
+            );
+        }
+    }
+
+    #[test]
+    fn any_panel_is_reproduced() {
+        on_teams(&[1, 2, 5], |team| {
+            for_each_scalar!(reproduces_the_panel(team, 41, 8));
+            for_each_scalar!(reproduces_the_panel(team, 5, 1));
+            if team.size() == 1 {
+                for_each_scalar!(reproduces_the_panel(team, 3, 7));
+            }
+        });
+    }
+}
