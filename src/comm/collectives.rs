@@ -146,7 +146,8 @@ impl Team<'_> {
     }
 }
 
-fn add<T: Copy + AddAssign>(sums: &mut [T], terms: &[T]) {
+/// The fold that makes [`Team::combine`] a sum.
+pub fn add<T: Copy + AddAssign>(sums: &mut [T], terms: &[T]) {
     for (sum, &term) in sums.iter_mut().zip(terms) {
         *sum += term;
     }

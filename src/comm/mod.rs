@@ -8,6 +8,6 @@ mod collectives;
 mod team;
 mod world;
 
-pub use collectives::even_cuts;
+pub use collectives::{add, even_cuts};
 pub use team::{Pending, Team};
 pub use world::{Traffic, World};

@@ -65,6 +65,11 @@ impl Cpu {
         self.matrix(cols, rows).transposed()
     }
 
+    /// A row-major matrix of arbitrary values, for a caller that overwrites them all.
+    pub fn row_major_scratch<T: Pod>(&self, rows: usize, cols: usize) -> Matrix<T> {
+        Matrix::from_buffer(self.scratch(rows * cols), cols, rows).transposed()
+    }
+
     /// A column-major matrix with ones on its diagonal.
     pub fn identity<T: Scalar>(&self, rows: usize, cols: usize) -> Matrix<T> {
         let mut identity = self.matrix(rows, cols);

@@ -59,8 +59,7 @@ impl Cpu {
         b: impl Into<Operand<'b, T>>,
     ) -> Matrix<T> {
         let (a, b) = (a.into(), b.into());
-        let (rows, cols) = (a.view.nrows(), b.view.ncols());
-        let mut c = Matrix::from_buffer(self.scratch(rows * cols), cols, rows).transposed();
+        let mut c = self.row_major_scratch(a.view.nrows(), b.view.ncols());
         self.gemm(1.0, a, b, 0.0, &mut c);
         c
     }
@@ -109,7 +108,8 @@ impl Cpu {
         let (alpha, beta) = (T::Real::of(alpha), T::Real::of(beta));
         let is_large = c.nrows().min(c.ncols()).min(a.view.ncols()) >= LARGE;
         let needs_packing = !small_gemm::has_contiguous_columns(&a.view);
-        if (is_large || needs_packing) && blas::try_gemm(alpha, a, b, beta, c) {
+        let packs_little = a.view.len() <= c.len();
+        if (is_large || needs_packing && !packs_little) && blas::try_gemm(alpha, a, b, beta, c) {
             return;
         }
         let packed = needs_packing.then(|| self.copy(&a.view));

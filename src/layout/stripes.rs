@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bytemuck::Pod;
-use ndarray::{ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2};
+use ndarray::{ArrayRef2, ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2, s};
 
 use super::{Distributed, Layout, Storage, StorageMut, Transfer};
 use crate::comm::Team;
@@ -52,6 +52,22 @@ impl<T: Pod> Stripes<T> {
         self.width
     }
 
+    /// How many stripes there are.
+    pub fn count(&self) -> usize {
+        self.extents.len()
+    }
+
+    /// Copies what is stored of the columns `cols`, from row `top` on, into `block`.
+    pub fn copy_block(&self, top: usize, cols: Range<usize>, block: &mut ArrayRef2<T>) {
+        for index in cols.start / self.width..cols.end.div_ceil(self.width) {
+            let ((first_row, stripe), left) = (self.stripe(index), index * self.width);
+            let (row, start, end) =
+                (top.max(first_row), cols.start.max(left), cols.end.min(left + self.width));
+            let stored = stripe.slice(s![row - first_row.., start - left..end - left]);
+            block.slice_mut(s![row - top.., start - cols.start..end - cols.start]).assign(&stored);
+        }
+    }
+
     /// The stripes from left to right.
     pub fn iter_mut(&mut self) -> impl Iterator<Item = Stripe<'_, T>> {
         let (width, cols) = (self.width, self.cols);
@@ -64,6 +80,16 @@ impl<T: Pod> Stripes<T> {
     }
 }
 
+impl<T> Stripes<T> {
+    /// A stripe's first row, and its rows from there on at full width.
+    #[inline]
+    fn stripe(&self, index: usize) -> (usize, ArrayView2<'_, T>) {
+        let (first_row, range) = self.extents[index].clone();
+        let shape = (range.len() / self.width, self.width);
+        (first_row, ArrayView2::from_shape(shape, &self.entries[range]).expect("whole rows"))
+    }
+}
+
 fn rows_of<T>(entries: &mut [T], width: usize) -> ArrayViewMut2<'_, T> {
     ArrayViewMut2::from_shape((entries.len() / width, width), entries).expect("whole rows")
 }
@@ -71,10 +97,8 @@ fn rows_of<T>(entries: &mut [T], width: usize) -> ArrayViewMut2<'_, T> {
 impl<T> Storage<T> for Stripes<T> {
     #[inline]
     fn stored_column(&self, col: usize) -> (usize, ArrayView1<'_, T>) {
-        let (first_row, range) = self.extents[col / self.width].clone();
-        let stripe =
-            ArrayView2::from_shape((range.len() / self.width, self.width), &self.entries[range]);
-        (first_row, stripe.expect("whole rows").index_axis_move(ndarray::Axis(1), col % self.width))
+        let (first_row, stripe) = self.stripe(col / self.width);
+        (first_row, stripe.index_axis_move(ndarray::Axis(1), col % self.width))
     }
 }
 

@@ -1,1 +1,3 @@
 //! The reductions from a dense matrix to a tridiagonal one, each with its back-transformation.
+
+pub mod full_to_band;

@@ -1,0 +1,142 @@
+//! Applies the reflectors of full-to-band to eigenvectors: `Z = Q Z`, in `2 n^2 k / p` flops a rank.
+//!
+//! The ranks of all layers form one grid. It deals the rows of `Z` cyclically and divides its
+//! columns into blocks; a batch of reflectors is shared along the grid's rows, and `U^H Z` is summed
+//! along its columns.
+
+use std::ops::Range;
+
+use ndarray::{ArrayRef2, ArrayView2, Axis as Dimension, s};
+
+use super::Parameters;
+use super::face::Face;
+use crate::comm::Team;
+use crate::dense::reconstruction::factor_from_gram;
+use crate::kernel::{Cpu, Matrix, Scalar, adjoint};
+use crate::layout::{Axis, Dense, Layout, Stripe, Transfer, Vectors};
+
+/// The reflectors applied at once: enough to hide the passes over `Z`, and few enough that the
+/// flops of their triangular factor do not count.
+pub const BATCH: usize = 64;
+
+/// Each panel's `U`, on the ranks that computed it. Reflector `k` begins at row `k + width`.
+pub struct Reflectors<T: 'static> {
+    width: usize,
+    row_parts: usize,
+    panels: Vec<Dense<T>>,
+}
+
+impl<T: Scalar> Reflectors<T> {
+    pub(super) fn new(parameters: &Parameters) -> Self {
+        Self { width: parameters.width, row_parts: parameters.vector_rows, panels: Vec::new() }
+    }
+
+    pub(super) fn push(&mut self, u: Dense<T>) {
+        self.panels.push(u);
+    }
+
+    pub fn apply(self, team: &Team<'_>, vectors: Vectors<T>) -> Vectors<T> {
+        let (cpu, (n, wanted)) = (team.cpu, vectors.shape());
+        let (height, width) = (self.row_parts, team.size() / self.row_parts);
+        let mut z = vectors
+            .arranged(team, Layout::new(Axis::cyclic(n, 1, height), Axis::blocked(wanted, width)));
+        let face = Face::new(team, n, [height, 1, width], [width, 0, 1]);
+        let grid_column =
+            z.parts.and_then(|(_, j)| team.subteam((0..height).map(|i| i * width + j)));
+
+        let count = n.saturating_sub(self.width);
+        for first in (0..count).step_by(BATCH).rev() {
+            let (u, t) = self.batch(team, &face, first..count.min(first + BATCH));
+            let Some(grid_column) = &grid_column else { continue };
+            let top = z.local_rows(first + self.width..n).start;
+            let (stripes, stripe_width) = (z.local.count(), z.local.width());
+            let mut projections = cpu.row_major(stripes * t.nrows(), stripe_width);
+            let batch = Batch { cpu, u: u.view(), t: t.view(), top };
+            if height == 1 {
+                // With nothing to sum, a stripe is updated while it is still in cache.
+                batch.for_each_stripe(&mut z, &mut projections, |z, projection| {
+                    batch.project(z, projection);
+                    batch.update(z, projection);
+                });
+            } else {
+                batch.for_each_stripe(&mut z, &mut projections, |z, projection| {
+                    batch.project(z, projection)
+                });
+                grid_column.sum(projections.entries_mut());
+                batch.for_each_stripe(&mut z, &mut projections, |z, projection| {
+                    batch.update(z, projection)
+                });
+            }
+        }
+        z
+    }
+
+    /// This rank's rows of the reflectors numbered `numbers`, and their triangular factor.
+    fn batch(
+        &self,
+        team: &Team<'_>,
+        face: &Face<'_>,
+        numbers: Range<usize>,
+    ) -> (Matrix<T>, Matrix<T>) {
+        let cpu = team.cpu;
+        let cols = Axis::whole(numbers.len());
+        let mut transit =
+            face.transit(numbers.start + self.width, cols, |rows, cols| cpu.row_major(rows, cols));
+        let mut pieces = transit.pieces().reversed_axes();
+        for index in numbers.start / self.width..numbers.end.div_ceil(self.width) {
+            let (u, offset) = (&self.panels[index], index * self.width);
+            let (first, end) = (numbers.start.max(offset), numbers.end.min(offset + self.width));
+            let block = Transfer::block(first - offset..end - offset, first - offset..u.shape().0);
+            block.to(first - numbers.start, first - numbers.start).copy(team, &u.t(), &mut pieces);
+        }
+        let mut gram = cpu.row_major(numbers.len(), numbers.len());
+        if pieces.parts.is_some() {
+            cpu.gemm(
+                1.0,
+                crate::kernel::conjugate(pieces.local.view()),
+                pieces.local.t(),
+                0.0,
+                &mut gram,
+            );
+        }
+        team.sum(gram.entries_mut());
+        (face.share(transit), factor_from_gram(cpu, &gram))
+    }
+}
+
+/// `I - U T U^H` at this rank's rows, which begin at the local row `top` of `Z`.
+struct Batch<'a, T> {
+    cpu: &'a Cpu,
+    u: ArrayView2<'a, T>,
+    t: ArrayView2<'a, T>,
+    top: usize,
+}
+
+impl<T: Scalar> Batch<'_, T> {
+    fn for_each_stripe(
+        &self,
+        z: &mut Vectors<T>,
+        projections: &mut ArrayRef2<T>,
+        task: impl Fn(&mut ArrayRef2<T>, &mut ArrayRef2<T>) + Sync,
+    ) {
+        let projections = projections.axis_chunks_iter_mut(Dimension(0), self.t.nrows());
+        self.cpu.for_each(
+            z.local.iter_mut().zip(projections),
+            |(Stripe { cols, mut entries, .. }, mut projection)| {
+                task(
+                    &mut entries.slice_mut(s![self.top.., ..cols.len()]),
+                    &mut projection.slice_mut(s![.., ..cols.len()]),
+                );
+            },
+        );
+    }
+
+    fn project(&self, z: &ArrayRef2<T>, projection: &mut ArrayRef2<T>) {
+        self.cpu.gemm(1.0, adjoint(self.u), z.view(), 0.0, projection);
+    }
+
+    fn update(&self, z: &mut ArrayRef2<T>, projection: &ArrayRef2<T>) {
+        let weights = self.cpu.product(self.t, projection.view());
+        self.cpu.gemm(-1.0, self.u, weights.view(), 1.0, z);
+    }
+}

@@ -1,0 +1,63 @@
+//! The choices that a plan makes for this stage, and the schedule of panels that follows from them.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parameters {
+    /// The band-width `b`, which is the width of a panel too.
+    pub width: usize,
+    /// A layer is `rows x cols` ranks.
+    pub rows: usize,
+    pub cols: usize,
+    pub layers: usize,
+    /// How many panels' updates are aggregated before they are applied. One is the right-looking
+    /// algorithm, and all of them the paper's left-looking one.
+    pub depth: usize,
+    /// The most ranks that share a thin panel.
+    pub panel_ranks: usize,
+    /// Whether ranks apply the update while others factor the next panel. Otherwise, on one layer,
+    /// the update is fused with the next product.
+    pub overlap: bool,
+    /// The back-transformation deals the rows of the vectors to this many groups of ranks.
+    pub vector_rows: usize,
+}
+
+/// The consecutive ranks, wrapping around, that factor one panel.
+#[derive(Clone, Debug)]
+pub struct PanelTeam {
+    pub columns: Range<usize>,
+    pub first: usize,
+    pub size: usize,
+    among: usize,
+}
+
+impl PanelTeam {
+    pub fn ranks(&self) -> impl Iterator<Item = usize> {
+        (self.first..self.first + self.size).map(|rank| rank % self.among)
+    }
+}
+
+impl Parameters {
+    /// The ranks at work; any others are idle.
+    pub fn ranks(&self) -> usize {
+        self.rows * self.cols * self.layers
+    }
+
+    /// Layers sum their shares of an update before they can use it, which leaves nothing to fuse.
+    pub fn fuses(&self) -> bool {
+        self.layers == 1 && !self.overlap
+    }
+
+    /// Teams take turns, which spreads the traffic of their trees and the reflectors that they keep.
+    pub fn panel_teams(&self, order: usize) -> impl Iterator<Item = PanelTeam> + use<> {
+        let (width, among) = (self.width, self.ranks());
+        let most = self.panel_ranks.min(among);
+        let mut next = 0;
+        (0..order).step_by(width).map(move |start| {
+            let end = order.min(start + width);
+            let (first, size) = (next, ((order - end) / (2 * width)).clamp(1, most));
+            next = (first + size) % among;
+            PanelTeam { columns: start..end, first, size, among }
+        })
+    }
+}

@@ -1,0 +1,196 @@
+//! One pass over a rank's part of the trailing triangle: the update, the product with `U`, or both.
+//!
+//! Nearly all flops of the reduction are here. The triangle is walked in tiles that fit the first
+//! cache, and a tile takes its update and then gives both of its products, `A U` for its rows and
+//! `A^H U` for its columns, so that it comes from memory once for `8 b` flops an entry.
+
+use std::ops::Range;
+
+use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2, Axis, s};
+
+use super::Triangle;
+use super::grid::Sides;
+use crate::kernel::{Cpu, Matrix, Real, Scalar, adjoint};
+use crate::layout::Stripe;
+
+const TILE_ROWS: usize = 48;
+
+/// Six AVX-512 vectors.
+pub fn stripe_width(scalar_bytes: usize) -> usize {
+    384 / scalar_bytes
+}
+
+/// Adds `factors.rows factors.cols^H` to the triangle from `start` on.
+pub fn update<T: Scalar>(
+    cpu: &Cpu,
+    a: &mut Triangle<T>,
+    start: usize,
+    factors: Sides<ArrayView2<'_, T>>,
+) {
+    let n = a.shape().0;
+    let none = |len: usize| cpu.row_major(len, 0);
+    let u = Sides {
+        rows: none(a.local_rows(start..n).len()),
+        cols: none(a.local_cols(start..n).len()),
+    };
+    update_and_multiply(cpu, a, start, factors, &u);
+}
+
+/// This rank's terms of the product of the Hermitian matrix from `start` on with `u`.
+pub fn multiply<T: Scalar>(
+    cpu: &Cpu,
+    a: &mut Triangle<T>,
+    start: usize,
+    u: &Sides<Matrix<T>>,
+) -> Sides<Matrix<T>> {
+    let all = 0..a.shape().0;
+    let (rows, cols) = (
+        cpu.row_major(a.local_rows(all.clone()).len(), 0),
+        cpu.row_major(a.local_cols(all).len(), 0),
+    );
+    update_and_multiply(cpu, a, start, Sides { rows: rows.view(), cols: cols.view() }, u)
+}
+
+/// [`update`] and then [`multiply`], in one pass.
+pub fn update_and_multiply<T: Scalar>(
+    cpu: &Cpu,
+    a: &mut Triangle<T>,
+    start: usize,
+    factors: Sides<ArrayView2<'_, T>>,
+    u: &Sides<Matrix<T>>,
+) -> Sides<Matrix<T>> {
+    let n = a.shape().0;
+    let (rows, cols) = (a.local_rows(start..n), a.local_cols(start..n));
+    let sweep = Sweep {
+        cpu,
+        globals: Sides {
+            rows: a.global_rows().split_off(rows.start),
+            cols: a.global_cols().split_off(cols.start),
+        },
+        factors: Sides {
+            rows: factors.rows.slice(s![rows.clone(), ..]),
+            cols: factors.cols.slice(s![cols.clone(), ..]),
+        },
+        u,
+    };
+    let zeros = |like: &Matrix<T>| cpu.row_major(like.nrows(), like.ncols());
+    let mut w_cols = zeros(&u.cols);
+
+    // Every stripe adds to the same rows of W, so each thread has its own, and its fixed stripes.
+    let mut shares: Vec<(Matrix<T>, Vec<Task<'_, T>>)> =
+        (0..cpu.threads()).map(|_| (zeros(&u.rows), Vec::new())).collect();
+    let mut w_rest = w_cols.view_mut();
+    for (index, stripe) in
+        a.local.iter_mut().filter(|stripe| stripe.cols.end > cols.start).enumerate()
+    {
+        let task;
+        (task, w_rest) = Task::new(stripe, rows.start, cols.start, w_rest);
+        let turn = index % (2 * shares.len());
+        let thread = turn.min(2 * shares.len() - 1 - turn);
+        shares[thread].1.push(task);
+    }
+    cpu.for_each(&mut shares, |(w_rows, tasks)| {
+        tasks.drain(..).for_each(|task| sweep.stripe(task, w_rows))
+    });
+
+    let w_rows = shares.into_iter().map(|(w_rows, _)| w_rows).reduce(|mut sum, term| {
+        crate::comm::add(sum.entries_mut(), term.entries());
+        sum
+    });
+    Sides { rows: w_rows.expect("there is a thread"), cols: w_cols }
+}
+
+/// The operands of a pass. Rows and columns are local, and counted from the trailing matrix's first.
+struct Sweep<'a, T: 'static> {
+    cpu: &'a Cpu,
+    globals: Sides<Vec<usize>>,
+    factors: Sides<ArrayView2<'a, T>>,
+    u: &'a Sides<Matrix<T>>,
+}
+
+/// What is left of a stripe, and the rows of `W` for its columns.
+struct Task<'a, T> {
+    first_row: usize,
+    cols: Range<usize>,
+    /// At the stripe's full width, in which `cols` begin at `margin`.
+    entries: ArrayViewMut2<'a, T>,
+    margin: usize,
+    w: ArrayViewMut2<'a, T>,
+}
+
+impl<'a, T> Task<'a, T> {
+    /// Takes its rows from the top of `w`, and returns the rest.
+    fn new(
+        stripe: Stripe<'a, T>,
+        top: usize,
+        left: usize,
+        w: ArrayViewMut2<'a, T>,
+    ) -> (Self, ArrayViewMut2<'a, T>) {
+        let cols = stripe.cols.start.max(left) - left..stripe.cols.end - left;
+        let (w, rest) = w.split_at(Axis(0), cols.len());
+        let entries = stripe.entries.slice_move(s![top.saturating_sub(stripe.first_row).., ..]);
+        let margin = left.saturating_sub(stripe.cols.start);
+        (Self { first_row: stripe.first_row.saturating_sub(top), cols, entries, margin, w }, rest)
+    }
+}
+
+impl<T: Scalar> Sweep<'_, T> {
+    fn stripe(&self, mut task: Task<'_, T>, w_rows: &mut ArrayRef2<T>) {
+        let (cpu, cols) = (self.cpu, task.cols);
+        let mut right = cpu.row_major_scratch(self.factors.cols.ncols(), cols.len());
+        right.zip_mut_with(
+            &self.factors.cols.slice(s![cols.clone(), ..]).t(),
+            |entry: &mut T, x| *entry = x.conj(),
+        );
+        let u_cols = self.u.cols.slice(s![cols.clone(), ..]);
+        let last_col = self.globals.cols[cols.end - 1];
+
+        let mut tiles = task.entries.axis_chunks_iter_mut(Axis(0), TILE_ROWS).peekable();
+        let mut top = task.first_row;
+        while let Some(tile) = tiles.next() {
+            let mut tile = tile.slice_move(s![.., task.margin..task.margin + cols.len()]);
+            let rows = top..top + tile.nrows();
+            top = rows.end;
+            let next_tile = tiles.peek().and_then(|next| next.as_slice()).unwrap_or_default();
+            if !right.is_empty() {
+                let left = self.factors.rows.slice(s![rows.clone(), ..]);
+                cpu.gemm_prefetching(
+                    1.0,
+                    left.into(),
+                    right.view().into(),
+                    1.0,
+                    &mut tile,
+                    next_tile,
+                );
+            }
+            if u_cols.is_empty() {
+                continue;
+            }
+            let masked = (self.globals.rows[rows.start] <= last_col)
+                .then(|| self.below_diagonal(&tile, &rows, &cols));
+            let tile = masked.as_ref().map_or(tile.view(), |masked| masked.view());
+            let u_rows = self.u.rows.slice(s![rows.clone(), ..]);
+            cpu.gemm(1.0, tile, u_cols, 1.0, &mut w_rows.slice_mut(s![rows, ..]));
+            cpu.gemm(1.0, adjoint(tile), u_rows, 1.0, &mut task.w);
+        }
+    }
+
+    /// The tile's share of the `L` in `A = L + L^H`.
+    fn below_diagonal(
+        &self,
+        tile: &ArrayRef2<T>,
+        rows: &Range<usize>,
+        cols: &Range<usize>,
+    ) -> Matrix<T> {
+        let mut masked = self.cpu.row_major(rows.len(), cols.len());
+        let cols = &self.globals.cols[cols.clone()];
+        for (k, &row) in self.globals.rows[rows.clone()].iter().enumerate() {
+            let below = cols.partition_point(|&col| col < row);
+            masked.slice_mut(s![k, ..below]).assign(&tile.slice(s![k, ..below]));
+            if cols.get(below) == Some(&row) {
+                masked[[k, below]] = T::from_real(tile[[k, below]].re() * Real::of(0.5));
+            }
+        }
+        masked
+    }
+}

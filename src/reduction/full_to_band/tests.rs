@@ -1,0 +1,64 @@
+use ndarray::Array2;
+
+use super::*;
+use crate::layout::Transfer;
+use crate::testing::*;
+
+fn is_a_similarity<T: Scalar>(team: &Team, content: &Array2<T>, parameters: &Parameters) {
+    let n = content.nrows();
+    let mut rng = fastrand::Rng::with_seed(n as u64);
+    let source = distribute(team, content, random_layout(&mut rng, n, n, team.size()));
+    let mut a = triangle(team, n, parameters);
+    Transfer::all().lower().copy(team, &source, &mut a);
+
+    let (band, reflectors) = reduce::<T>(team, a, parameters, true);
+    let q = reflectors.unwrap().apply(team, distribute_vectors(team, &Array2::eye(n)));
+    let (q, band) = (gather(team, &q), gather_band(team, &band));
+    if team.rank() == 0 {
+        assert_similar(content, &q, &band);
+    }
+}
+
+fn random_parameters(rng: &mut fastrand::Rng, ranks: usize) -> Parameters {
+    let layers = rng.usize(1..=ranks.min(4));
+    let rows = rng.usize(1..=ranks / layers);
+    Parameters {
+        width: [1, 2, 5, 8, 19, 70][rng.usize(..6)],
+        rows,
+        cols: ranks / layers / rows,
+        layers,
+        depth: [1, 1, 2, 3, usize::MAX][rng.usize(..5)],
+        panel_ranks: rng.usize(1..9),
+        overlap: rng.bool(),
+        vector_rows: rng.usize(1..=ranks),
+    }
+}
+
+#[test]
+fn any_grid_depth_and_width_gives_a_similar_band() {
+    fn check<T: Scalar>(team: &Team, rng: &mut fastrand::Rng) {
+        let n = [1, 2, 9, 40, 77, 131][rng.usize(..6)];
+        let parameters = random_parameters(rng, team.size());
+        is_a_similarity(team, &random_hermitian::<T>(n, rng.u64(..)), &parameters);
+    }
+    on_teams(&[1, 2, 5, 8], |team| {
+        let mut rng = fastrand::Rng::with_seed(team.size() as u64);
+        for _ in 0..8 {
+            for_each_scalar!(check(team, &mut rng));
+        }
+    });
+}
+
+#[test]
+fn deficient_panels_are_ordinary_input() {
+    on_teams(&[4], |team| {
+        let mut rng = fastrand::Rng::with_seed(7);
+        for (_, matrix) in hard_matrices::<num_complex::Complex64>(60, 8) {
+            is_a_similarity(
+                team,
+                &matrix,
+                &Parameters { width: 6, ..random_parameters(&mut rng, 4) },
+            );
+        }
+    });
+}
