@@ -2,3 +2,9 @@
 
 pub mod reconstruction;
 pub mod tsqr;
+
+mod generalized;
+
+pub use generalized::{
+    Form, NotPositiveDefinite, Tiling, back_substitute, cholesky, to_standard_form,
+};

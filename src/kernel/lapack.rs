@@ -1,9 +1,11 @@
 //! The host's LAPACK, on column-major views.
 
+use std::ffi::c_char;
+
 use ndarray::ArrayRef2;
 use num_complex::{Complex32, Complex64};
 
-use super::blas::{Int, int, leading, routines};
+use super::blas::{Int, int, leading, letter, routines};
 use super::{Cpu, Matrix, Scalar};
 
 routines! {
@@ -13,6 +15,13 @@ routines! {
             m: *const Int, n: *const Int, block: *const Int, a: *mut Self, lda: *const Int,
             t: *mut Self, ldt: *const Int, work: *mut Self, info: *mut Int
         ) = sgeqrt_ dgeqrt_ cgeqrt_ zgeqrt_;
+        potrf(
+            uplo: *const c_char, n: *const Int, a: *mut Self, lda: *const Int, info: *mut Int
+        ) = spotrf_ dpotrf_ cpotrf_ zpotrf_;
+        hegst(
+            kind: *const Int, uplo: *const c_char, n: *const Int, a: *mut Self, lda: *const Int,
+            b: *mut Self, ldb: *const Int, info: *mut Int
+        ) = ssygst_ dsygst_ chegst_ zhegst_;
     }
 }
 
@@ -31,4 +40,39 @@ pub fn factor_qr<T: Scalar>(cpu: &Cpu, a: &mut ArrayRef2<T>) -> Matrix<T> {
         assert_eq!(info, 0);
     }
     t
+}
+
+/// The Cholesky factor, in place of the lower triangle. If there is none, the first diagonal entry
+/// that is not positive ends the first minor that is not positive definite.
+pub fn factor_cholesky<T: Scalar>(a: &mut ArrayRef2<T>) {
+    assert!(a.is_square());
+    let (n, lda, mut info) = (int(a.nrows()), leading(a), 0);
+    // SAFETY: the matrix is square, and the leading dimension is its own.
+    unsafe { T::potrf(&letter(b'L'), &n, a.as_mut_ptr(), &lda, &mut info) };
+    if info > 0 {
+        a.diag_mut()[info as usize - 1] = T::zero();
+    }
+}
+
+/// What a lower triangular `L` makes of a Hermitian `A`. The values are LAPACK's ITYPE.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Congruence {
+    /// `L^-1 A L^-H`.
+    Inverse = 1,
+    /// `L^H A L`.
+    Adjoint = 2,
+}
+
+/// Transforms the lower triangle of `a`. LAPACK writes to `l`, but restores it.
+pub fn transform_hermitian<T: Scalar>(
+    kind: Congruence,
+    a: &mut ArrayRef2<T>,
+    l: &mut ArrayRef2<T>,
+) {
+    assert!(a.is_square() && a.dim() == l.dim());
+    let (n, lda, ldl, mut info) = (int(a.nrows()), leading(a), leading(l), 0);
+    let (a, l) = (a.as_mut_ptr(), l.as_mut_ptr());
+    // SAFETY: the shapes agree, and the leading dimensions are the views' own.
+    unsafe { T::hegst(&(kind as Int), &letter(b'L'), &n, a, &lda, l, &ldl, &mut info) };
+    assert_eq!(info, 0);
 }

@@ -9,6 +9,7 @@ mod memory;
 mod scalar;
 pub mod simd;
 mod small_gemm;
+pub mod triangular;
 
 pub use cpu::Cpu;
 pub use gemm::{Operand, adjoint, conjugate};

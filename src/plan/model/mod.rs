@@ -1,1 +1,3 @@
 //! The cost of each stage, one file a stage.
+
+pub mod generalized;
