@@ -3,6 +3,8 @@
 use std::iter::Sum;
 use std::ops::Add;
 
+use crate::layout::STRIPE_BYTES;
+
 /// What the model needs to know about the problem and the ranks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Size {
@@ -16,6 +18,11 @@ pub struct Size {
 }
 
 impl Size {
+    /// The columns that `cols` local eigenvectors take up in whole stripes.
+    pub fn padded_columns(&self, cols: usize) -> usize {
+        cols.next_multiple_of(STRIPE_BYTES / self.scalar_bytes)
+    }
+
     /// The real flops in one flop on scalars.
     pub fn flop_weight(&self) -> f64 {
         if self.is_complex { 4.0 } else { 1.0 }
@@ -42,6 +49,21 @@ pub struct Cost {
     pub peak_words: f64,
     /// An upper bound on the words, such as reflectors, kept for a later stage than the next.
     pub kept_words: f64,
+}
+
+impl Cost {
+    /// The same work `count` times over, in the same memory.
+    pub fn times(self, count: f64) -> Self {
+        Self {
+            flops: count * self.flops,
+            effort: count * self.effort,
+            words: count * self.words,
+            cache_words: count * self.cache_words,
+            messages: count * self.messages,
+            supersteps: count * self.supersteps,
+            ..self
+        }
+    }
 }
 
 impl Add for Cost {

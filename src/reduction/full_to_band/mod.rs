@@ -19,6 +19,7 @@ pub use self::back_transform::{BATCH, Reflectors};
 use self::grid::Grid;
 use self::panel::Panel;
 pub use self::parameters::{PanelTeam, Parameters};
+pub use self::sweep::stripe_width;
 use crate::comm::Team;
 use crate::kernel::Scalar;
 use crate::layout::{Axis, Band, Dense, Distributed, Stripes};
@@ -32,7 +33,7 @@ pub fn triangle<T: Scalar>(team: &Team<'_>, order: usize, parameters: &Parameter
     let shape = layout.local_shape(team.rank());
     let (i, j) = layout.parts_of(team.rank()).unwrap_or_default();
     let first_row = |col: usize| layout.rows.count_below(i, layout.cols.global(j, col));
-    let stripes = Stripes::zeros(team.cpu, shape, sweep::stripe_width(size_of::<T>()), first_row);
+    let stripes = Stripes::zeros(team.cpu, shape, stripe_width(size_of::<T>()), first_row);
     Distributed::new(team.rank(), layout, stripes)
 }
 

@@ -48,15 +48,25 @@ impl Parameters {
         self.layers == 1 && !self.overlap
     }
 
+    /// How many ranks share a panel of `rows` rows below the band.
+    pub fn team_size(&self, rows: usize) -> usize {
+        (rows / (2 * self.width)).clamp(1, self.panel_ranks.min(self.ranks()))
+    }
+
+    /// The most rows of a panel that one rank ever holds.
+    pub fn tallest_block(&self, order: usize) -> usize {
+        order.min(order.div_ceil(self.team_size(order)).max(4 * self.width) + self.width)
+    }
+
     /// Teams take turns, which spreads the traffic of their trees and the reflectors that they keep.
-    pub fn panel_teams(&self, order: usize) -> impl Iterator<Item = PanelTeam> + use<> {
-        let (width, among) = (self.width, self.ranks());
-        let most = self.panel_ranks.min(among);
+    pub fn panel_teams(self, order: usize) -> impl Iterator<Item = PanelTeam> {
+        let among = self.ranks();
         let mut next = 0;
-        (0..order).step_by(width).map(move |start| {
-            let end = order.min(start + width);
-            let (first, size) = (next, ((order - end) / (2 * width)).clamp(1, most));
-            next = (first + size) % among;
+        (0..order).step_by(self.width).map(move |start| {
+            let end = order.min(start + self.width);
+            let (first, size) = (next, self.team_size(order - end));
+            // Skipping a rank keeps the same few from leading every time.
+            next = (first + size + usize::from(size + 1 < among)) % among;
             PanelTeam { columns: start..end, first, size, among }
         })
     }

@@ -1,0 +1,73 @@
+//! The parameters of full-to-band that are worth comparing.
+
+use super::Request;
+use crate::reduction::full_to_band::Parameters;
+
+/// A rank that holds a smaller square of the matrix than this only adds messages.
+const SMALLEST_SIDE: usize = 64;
+/// The band-widths that suit the kernels.
+const WIDTHS: [usize; 7] = [16, 32, 48, 64, 96, 128, 256];
+
+pub fn widths(order: usize) -> impl Iterator<Item = usize> {
+    WIDTHS.into_iter().take_while(move |&width| width == WIDTHS[0] || 4 * width <= order)
+}
+
+/// The layer counts: the user's, lowered to a divisor of the ranks, or those up to the cube root.
+fn layer_counts(request: &Request) -> Vec<usize> {
+    let ranks = request.size.ranks;
+    match request.layers {
+        Some(asked) => vec![(1..=asked.min(ranks)).rfind(|&c| ranks.is_multiple_of(c)).unwrap_or(1)],
+        None => {
+            let grow = |&c: &usize| Some(if c.is_power_of_two() { c + c.div_ceil(2) } else { c / 3 * 4 });
+            std::iter::successors(Some(1), grow).take_while(|c| c.pow(3) <= ranks).collect()
+        }
+    }
+}
+
+/// The squarest layer of exactly `ranks`, and unless `exact`, squarer ones that leave a few idle.
+/// Layers are tall, which wastes less of the stripes that cross the diagonal.
+fn layer_shapes(ranks: usize, exact: bool) -> Vec<(usize, usize)> {
+    let side = ranks.isqrt();
+    let divisor = (1..=side).rfind(|&cols| ranks.is_multiple_of(cols)).unwrap_or(1);
+    let inexact = (divisor + 1..=side).rev().take(if exact { 0 } else { 3 });
+    inexact.chain([divisor]).map(|cols| (ranks / cols, cols)).collect()
+}
+
+/// The cuboids of ranks: rows, columns and layers.
+pub fn grids(request: &Request) -> Vec<[usize; 3]> {
+    let size = &request.size;
+    let useful = size.order.div_ceil(SMALLEST_SIDE).pow(2).max(1);
+    let ranks = if request.is_forced() { size.ranks } else { size.ranks.min(useful) };
+    let layers = layer_counts(request).into_iter().filter(|&layers| layers <= ranks);
+    let grids = |layers: usize| {
+        let shapes = layer_shapes(ranks / layers, request.layers.is_some());
+        shapes.into_iter().map(move |(rows, cols)| [rows, cols, layers])
+    };
+    layers.flat_map(grids).collect()
+}
+
+pub fn full_to_band(order: usize, width: usize, [rows, cols, layers]: [usize; 3]) -> Vec<Parameters> {
+    let panels = order.div_ceil(width).max(1);
+    // Layers pay for each flush, so they choose among few flushes; one layer among short delays.
+    let mut depths: Vec<usize> = match layers {
+        1 => vec![1, 2],
+        _ => (0..=panels.ilog2()).map(|halvings| panels.div_ceil(1 << halvings)).collect(),
+    };
+    depths.dedup();
+    let ranks = rows * cols * layers;
+    let mut teams = vec![rows, 2 * rows, 4 * rows, 16 * rows];
+    teams.iter_mut().for_each(|size| *size = ranks.min(*size));
+    teams.dedup();
+    let with_depth = |depth: usize| {
+        teams.iter().map(move |&panel_ranks| Parameters {
+            width, rows, cols, layers, depth, panel_ranks, overlap: false, vector_rows: 1,
+        })
+    };
+    depths.into_iter().flat_map(with_depth).collect()
+}
+
+/// The row counts of the back-transformation's grid.
+pub fn vector_rows(ranks: usize) -> impl Iterator<Item = usize> {
+    let near_powers = (0..=ranks.ilog2()).flat_map(|power| [1 << power, 3 << power]);
+    near_powers.filter(move |&rows| rows <= ranks)
+}

@@ -1,0 +1,207 @@
+//! The cost of full-to-band, of the redistribution before it, and of its back-transformation.
+
+use crate::plan::{Cost, Size};
+use crate::reduction::full_to_band::{BATCH, Parameters, stripe_width};
+
+/// A sum over more panels than this is taken from evenly spaced samples.
+const SAMPLES: usize = 32;
+/// Moving an entry within a rank takes as long as this many flops of a product.
+const COPY: f64 = 24.0;
+
+/// The sum of `cost` over the indices below `count`, which must vary smoothly.
+fn sum_over(count: usize, cost: impl Fn(usize) -> Cost) -> Cost {
+    let samples = count.min(SAMPLES);
+    let sample = |k: usize| cost((2 * k + 1) * count / (2 * samples));
+    (0..samples).map(sample).sum::<Cost>().times(count as f64 / samples.max(1) as f64)
+}
+
+/// An all-gather or a reduce-scatter of `words` among `ranks`.
+fn collective(words: f64, ranks: usize) -> Cost {
+    let steps = f64::from(ranks.next_power_of_two().ilog2());
+    let wraps = if ranks.is_power_of_two() { 0.0 } else { 1.0 };
+    let words = words * (1.0 - 1.0 / ranks as f64);
+    Cost { words, messages: steps + wraps, supersteps: steps, ..Cost::default() }
+}
+
+/// Spreading a panel of `rows x cols` from its `members` over a face, or summing it back.
+fn face(
+    rows: f64,
+    cols: usize,
+    members: usize,
+    [row_parts, col_parts, sharers]: [usize; 3],
+) -> Cost {
+    let block = rows / row_parts as f64 * cols.div_ceil(col_parts) as f64;
+    let ranks = (row_parts * col_parts * sharers) as f64;
+    // The pairs of a sharer's piece and a member's block that overlap.
+    let pairs = (sharers + members - num_integer::gcd(sharers, members)) as f64;
+    let pairs = pairs.min(rows / row_parts as f64) * (cols as f64 / col_parts as f64).min(1.0);
+    let elsewhere = 1.0 - 1.0 / ranks;
+    let between = Cost {
+        effort: COPY * (block + rows * cols as f64 / members as f64),
+        words: block / sharers as f64 * elsewhere,
+        messages: pairs / sharers as f64 * elsewhere,
+        // A member posts its messages together, at a fraction of a latency each.
+        supersteps: elsewhere * (1.0 + 0.1 * pairs * ranks / (sharers * members) as f64),
+        ..Cost::default()
+    };
+    between + collective(block, sharers)
+}
+
+/// The words of a rank's stripes.
+fn triangle_words(size: &Size, parameters: &Parameters) -> f64 {
+    let local = |parts: usize| size.order.div_ceil(parts) as f64 + 1.0;
+    let stripe = stripe_width(size.scalar_bytes) as f64;
+    local(parameters.rows) * (local(parameters.cols) / 2.0 + stripe)
+}
+
+/// From the caller's layout, which is taken to be balanced, to a copy on each layer.
+pub fn redistribution(size: &Size, parameters: &Parameters) -> Cost {
+    let n = size.order as f64;
+    let entries = n * n / 2.0 / (parameters.rows * parameters.cols) as f64;
+    let others = parameters.ranks() as f64 - 1.0;
+    Cost {
+        effort: 2.0 * COPY * entries,
+        words: entries * others / (others + 1.0),
+        cache_words: 3.0 * entries,
+        messages: others,
+        supersteps: 0.1 * others,
+        peak_words: triangle_words(size, parameters),
+        ..Cost::default()
+    }
+}
+
+pub fn reduction(size: &Size, parameters: &Parameters) -> Cost {
+    let Parameters { width: b, depth, .. } = *parameters;
+    let panels = size.order.saturating_sub(1) / b;
+    let trailing = |panel: usize| size.order - (panel + 1) * b;
+    let steps = sum_over(panels, |panel| step(size, parameters, trailing(panel), panels));
+    let flushes = sum_over(panels.saturating_sub(1) / depth, |k| {
+        flush(size, parameters, trailing((k + 1) * depth))
+    });
+
+    // The turns do not come out even: some rank serves on one more of the tall panels.
+    let members = parameters.team_size(size.order.saturating_sub(b));
+    let moves = if depth == 1 { 4.0 } else { 5.0 };
+    let turn = moves
+        * (size.order * b / members) as f64
+        * (1.0 - members as f64 / parameters.ranks() as f64);
+    let uneven = Cost { words: turn / 2.0, ..Cost::default() };
+    steps + flushes + uneven + memory(size, parameters)
+}
+
+/// One panel with `rows` rows below the band.
+fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cost {
+    let Parameters { width, rows: r, cols: s, layers: c, depth, .. } = *parameters;
+    let members = parameters.team_size(rows);
+    let (m, b, z, p) = (rows as f64, width as f64, members as f64, parameters.ranks() as f64);
+    let (slice, weight) = (width.div_ceil(c) as f64, size.flop_weight());
+    let sides = face(m, width, members, [r, c, s]) + face(m, width, members, [s, c, r]);
+    let fibre = face(m, width, members, [r, s, c]);
+    let product = pass(size, parameters, m, slice, 4.0 * slice);
+
+    let levels = f64::from(members.next_power_of_two().ilog2());
+    let panel = Cost {
+        flops: weight * 10.0 * m * b * b / p,
+        effort: weight * b * b * (16.0 * m / z + (40.0 * b + 4000.0) * (1.0 + levels)),
+        words: b * b * (3.5 * (z - 1.0) + 1.0) / p,
+        messages: 4.0 * z / p,
+        supersteps: 4.0 * levels,
+        ..Cost::default()
+    };
+    let step = sides.times(3.0) + fibre + product + panel;
+
+    // On average, half of the depth waits in the aggregate.
+    let held = 2.0 * slice * (depth.min(panels) + 1) as f64 / 2.0;
+    let fibre_cols = width.div_ceil(s) as f64;
+    let thin = |cols: f64| {
+        let flops = weight * 2.0 * m / r as f64 * cols * fibre_cols;
+        Cost { flops, effort: flops * (1.0 + 8.0 / fibre_cols), ..Cost::default() }
+    };
+    if depth == 1 {
+        return step + thin(held);
+    }
+    let correction = fibre.times(2.0) + collective(held * fibre_cols, r).times(2.0);
+    step + thin(3.0 * held) + correction.times(1.0 - 1.0 / depth as f64)
+}
+
+/// A pass over the trailing triangle of order `m`, with `flops` an entry in products `thickness` thick.
+fn pass(size: &Size, parameters: &Parameters, m: f64, thickness: f64, flops: f64) -> Cost {
+    let entries = m * m / 2.0 / (parameters.rows * parameters.cols) as f64;
+    let above_diagonal = m / parameters.rows as f64 * stripe_width(size.scalar_bytes) as f64 / 2.0;
+    let flops = flops * size.flop_weight();
+    let slowdown = 1.0 + 4.0 / (thickness * size.flop_weight());
+    Cost {
+        flops: flops * entries,
+        effort: flops * (entries + above_diagonal) * slowdown / size.threads as f64,
+        cache_words: entries,
+        ..Cost::default()
+    }
+}
+
+/// Applying a full aggregate to a trailing matrix of order `rows`.
+fn flush(size: &Size, parameters: &Parameters, rows: usize) -> Cost {
+    let Parameters { width, layers, depth, .. } = *parameters;
+    let thickness = (2 * depth * width.div_ceil(layers)) as f64;
+    let update = pass(size, parameters, rows as f64, thickness, 2.0 * thickness);
+    let (entries, others) = (update.cache_words, layers as f64 - 1.0);
+    let sum = Cost {
+        effort: 4.0 * COPY * entries * others.min(1.0),
+        words: 2.0 * entries * others / layers as f64,
+        cache_words: if parameters.fuses() { 0.0 } else { entries },
+        messages: 2.0 * others,
+        supersteps: 2.0 * others.min(1.0),
+        ..Cost::default()
+    };
+    update + sum
+}
+
+fn memory(size: &Size, parameters: &Parameters) -> Cost {
+    let Parameters { width: b, rows: r, cols: s, layers: c, depth, .. } = *parameters;
+    let n = size.order;
+    let (rows, cols, slice) = (n.div_ceil(r), n.div_ceil(s), b.div_ceil(c));
+    let aggregate = (rows + cols) * 2 * depth.min(n / b) * slice;
+    let sides = (rows + cols) * slice * (3 + size.threads) + 3 * rows * b.div_ceil(s);
+    let member = parameters.tallest_block(n) * b;
+    let tree = b * b * (8 + 4 * parameters.panel_ranks.ilog2() as usize);
+    let flush = if c > 1 { rows * cols.div_ceil(c) } else { 0 };
+    let band = (b + 1) * n.div_ceil(parameters.ranks());
+    let reflectors = if size.vectors > 0 { n * n / 2 / parameters.ranks() + 2 * member } else { 0 };
+    let working = aggregate + sides + 3 * member + tree + flush + band + reflectors;
+    Cost {
+        peak_words: triangle_words(size, parameters) + working as f64,
+        kept_words: reflectors as f64,
+        ..Cost::default()
+    }
+}
+
+pub fn back_transformation(size: &Size, parameters: &Parameters) -> Cost {
+    let (height, width) = (parameters.vector_rows, size.ranks / parameters.vector_rows);
+    let (rows, cols) = (size.order.div_ceil(height) as f64, size.vectors.div_ceil(width) as f64);
+    let padded_cols = size.padded_columns(size.vectors.div_ceil(width)) as f64;
+    let count = size.order.saturating_sub(parameters.width);
+    let k = BATCH as f64;
+    let batches = sum_over(count.div_ceil(BATCH), |batch| {
+        let m = (count - batch * BATCH) as f64;
+        let local = m / height as f64;
+        let flops = size.flop_weight()
+            * k
+            * (cols * (4.0 * local + 2.0 * k) + 2.0 * k * local / width as f64);
+        let effort = flops * (1.0 + 4.0 / cols.max(1.0)) / size.threads as f64;
+        let members = parameters.team_size(m as usize);
+        let reflectors = face(m, BATCH, members, [height, 1, width]);
+        let sums = collective(k * k, size.ranks) + collective(k * padded_cols, height);
+        reflectors
+            + sums.times(2.0)
+            + Cost { flops, effort, cache_words: 2.0 * local * cols, ..Cost::default() }
+    });
+    let vectors = rows * padded_cols;
+    let moved = if height > 1 { vectors } else { 0.0 };
+    let rearrangement = Cost {
+        effort: 2.0 * COPY * moved,
+        words: moved * (1.0 - 1.0 / height as f64),
+        messages: height as f64 - 1.0,
+        peak_words: vectors + 2.0 * moved + k * (rows + 2.0 * padded_cols + 4.0 * k),
+        ..Cost::default()
+    };
+    rearrangement + batches
+}
