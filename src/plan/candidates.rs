@@ -16,9 +16,12 @@ pub fn widths(order: usize) -> impl Iterator<Item = usize> {
 fn layer_counts(request: &Request) -> Vec<usize> {
     let ranks = request.size.ranks;
     match request.layers {
-        Some(asked) => vec![(1..=asked.min(ranks)).rfind(|&c| ranks.is_multiple_of(c)).unwrap_or(1)],
+        Some(asked) => {
+            vec![(1..=asked.min(ranks)).rfind(|&c| ranks.is_multiple_of(c)).unwrap_or(1)]
+        }
         None => {
-            let grow = |&c: &usize| Some(if c.is_power_of_two() { c + c.div_ceil(2) } else { c / 3 * 4 });
+            let grow =
+                |&c: &usize| Some(if c.is_power_of_two() { c + c.div_ceil(2) } else { c / 3 * 4 });
             std::iter::successors(Some(1), grow).take_while(|c| c.pow(3) <= ranks).collect()
         }
     }
@@ -46,7 +49,11 @@ pub fn grids(request: &Request) -> Vec<[usize; 3]> {
     layers.flat_map(grids).collect()
 }
 
-pub fn full_to_band(order: usize, width: usize, [rows, cols, layers]: [usize; 3]) -> Vec<Parameters> {
+pub fn full_to_band(
+    order: usize,
+    width: usize,
+    [rows, cols, layers]: [usize; 3],
+) -> Vec<Parameters> {
     let panels = order.div_ceil(width).max(1);
     // Layers pay for each flush, so they choose among few flushes; one layer among short delays.
     let mut depths: Vec<usize> = match layers {
@@ -60,7 +67,14 @@ pub fn full_to_band(order: usize, width: usize, [rows, cols, layers]: [usize; 3]
     teams.dedup();
     let with_depth = |depth: usize| {
         teams.iter().map(move |&panel_ranks| Parameters {
-            width, rows, cols, layers, depth, panel_ranks, overlap: false, vector_rows: 1,
+            width,
+            rows,
+            cols,
+            layers,
+            depth,
+            panel_ranks,
+            overlap: false,
+            vector_rows: 1,
         })
     };
     depths.into_iter().flat_map(with_depth).collect()

@@ -1,6 +1,78 @@
 //! What a solve will do and what that will cost, computed without MPI.
 
+mod candidates;
+mod choice;
 mod cost;
 pub mod model;
+mod pipeline;
+mod rates;
+mod request;
+
+use std::fmt;
 
 pub use cost::{Cost, Size};
+pub use pipeline::Pipeline;
+pub use rates::Rates;
+pub use request::{Bands, Request};
+
+/// Up to this order, messages cost more than sharing the work saves.
+const TINY_ORDER: usize = 64;
+/// The arena's gaps, as a share of what is in use.
+const FRAGMENTATION: f64 = 0.1;
+/// The parcels of a redistribution, and buffers whose size does not depend on the problem.
+const FIXED_BYTES: usize = 3 << 20;
+
+/// Everything that the stages need to be told. They only execute it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Plan {
+    /// LAPACK on the first rank.
+    OneRank,
+    Distributed(Pipeline),
+}
+
+impl Plan {
+    /// The plan that is predicted to be the fastest of those that fit the memory, else the leanest.
+    pub fn choose(request: &Request) -> Self {
+        Self::choose_for(request, &Rates::typical(request.size.ranks))
+    }
+
+    pub fn choose_for(request: &Request, rates: &Rates) -> Self {
+        if request.size.order <= TINY_ORDER && !request.is_forced() {
+            return Self::OneRank;
+        }
+        Self::Distributed(choice::best_pipeline(request, rates))
+    }
+
+    /// Each stage's name and predicted cost, in order.
+    pub fn stages(&self, request: &Request) -> Vec<(&'static str, Cost)> {
+        match self {
+            Self::OneRank => {
+                vec![("one rank", model::one_rank(&request.size, request.generalized))]
+            }
+            Self::Distributed(pipeline) => pipeline.stages(request),
+        }
+    }
+
+    pub fn cost(&self, request: &Request) -> Cost {
+        self.stages(request).into_iter().map(|(_, cost)| cost).sum()
+    }
+
+    /// An upper bound on the bytes that a rank needs.
+    pub fn memory(&self, request: &Request) -> usize {
+        bytes_needed(&request.size, &self.cost(request))
+    }
+}
+
+fn bytes_needed(size: &Size, cost: &Cost) -> usize {
+    let bytes = cost.peak_words * (1.0 + FRAGMENTATION) * size.scalar_bytes as f64;
+    (bytes as usize).saturating_add(FIXED_BYTES)
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::OneRank => write!(f, "one rank"),
+            Self::Distributed(pipeline) => pipeline.fmt(f),
+        }
+    }
+}

@@ -2,3 +2,21 @@
 
 pub mod full_to_band;
 pub mod generalized;
+
+use super::{Cost, Size};
+
+/// Gathering a tiny problem and calling LAPACK.
+pub fn one_rank(size: &Size, generalized: bool) -> Cost {
+    let (n, k) = (size.order as f64, size.vectors as f64);
+    let overlap = if generalized { n * n * (4.0 / 3.0 * n + k) } else { 0.0 };
+    let flops = size.flop_weight() * (n * n * (4.0 / 3.0 * n + 4.0 * k) + overlap);
+    Cost {
+        flops,
+        effort: 8.0 * flops,
+        words: if size.ranks > 1 { n * (n / 2.0 + k) } else { 0.0 },
+        messages: size.ranks as f64 - 1.0,
+        supersteps: 3.0,
+        peak_words: 6.0 * n * n + 128.0 * n,
+        ..Cost::default()
+    }
+}
