@@ -1,6 +1,8 @@
 //! Distributed dense building blocks.
 
+pub mod product;
 pub mod reconstruction;
+pub mod rect_qr;
 pub mod tsqr;
 
 mod generalized;

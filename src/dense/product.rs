@@ -1,0 +1,243 @@
+//! The communication-optimal product of matrices of any shape, in any layouts (CARMA, Lemma III.2).
+//!
+//! The `m x n x k` box of multiplications is cut along its longest edge, again and again. Cuts that
+//! also divide the ranks (breadth-first) are all made at once, so that each rank fetches two faces
+//! of its brick and adds the third to the result, in three supersteps. While the faces would not
+//! fit in memory, the halves are done one after the other (depth-first).
+//!
+//! In `v` such rounds a rank moves `O((mn + nk + mk) / p + v^(1/3) (mnk / p)^(2/3))` words.
+
+use std::ops::{Deref, Range};
+
+use ndarray::ArrayRef2;
+
+use crate::comm::Team;
+use crate::kernel::{Operand, Real, Scalar};
+use crate::layout::{Axis, Dense, DenseView, DenseViewMut, Distributed, Layout, Transfer};
+
+/// No edge is cut into pieces shorter than this: their messages would cost more than they save.
+const SHORTEST_EDGE: usize = 24;
+
+/// A rank's faces may take this many times its share of the three matrices.
+const REPLICATION: usize = 8;
+
+/// A factor of a product: a distributed view, possibly conjugated.
+pub struct Factor<'a, T> {
+    matrix: DenseView<'a, T>,
+    conjugated: bool,
+}
+
+impl<'a, T> From<DenseView<'a, T>> for Factor<'a, T> {
+    fn from(matrix: DenseView<'a, T>) -> Self {
+        Self { matrix, conjugated: false }
+    }
+}
+
+impl<T: Scalar, S: Deref<Target = ArrayRef2<T>>> Distributed<S> {
+    /// The conjugate transpose, as a factor of [`multiply`].
+    pub fn adjoint(&self) -> Factor<'_, T> {
+        Factor { matrix: self.t(), conjugated: T::IS_COMPLEX }
+    }
+
+    /// A copy in another layout.
+    pub fn copied_to(&self, team: &Team, layout: Layout) -> Dense<T> {
+        let mut copy = Dense::zeros(team, layout);
+        Transfer::all().copy(team, self, &mut copy);
+        copy
+    }
+}
+
+impl<T: Scalar> Factor<'_, T> {
+    fn block(&self, rows: Range<usize>, cols: Range<usize>) -> Factor<'_, T> {
+        Factor { matrix: self.matrix.block(rows, cols), conjugated: self.conjugated }
+    }
+
+    /// Calls `work` with this rank's piece of the factor in `layout`.
+    fn with_piece(&self, team: &Team, layout: Layout, work: impl FnOnce(Operand<T>)) {
+        let moved = (layout != self.matrix.layout).then(|| self.matrix.copied_to(team, layout));
+        let view = moved.as_ref().map_or(self.matrix.local.view(), |moved| moved.local.view());
+        work(Operand { view, conjugated: self.conjugated });
+    }
+}
+
+/// Into how many pieces each edge of a box is cut, to give at most `ranks` bricks close to cubes.
+pub fn brick_grid<const N: usize>(edges: [usize; N], ranks: usize) -> [usize; N] {
+    let mut grid = [1; N];
+    loop {
+        let bricks: usize = grid.iter().product();
+        let can_cut = |&edge: &usize| {
+            bricks + bricks / grid[edge] <= ranks && edges[edge] / (grid[edge] + 1) >= SHORTEST_EDGE
+        };
+        match (0..N).rev().filter(can_cut).max_by_key(|&edge| edges[edge] / grid[edge]) {
+            Some(longest) => grid[longest] += 1,
+            None => return grid,
+        }
+    }
+}
+
+/// Nearly square blocks on the first ranks of `team`, as many of them as the size warrants.
+pub fn spread(team: &Team, rows: usize, cols: usize) -> Layout {
+    let [height, width] = brick_grid([rows, cols], team.size());
+    Layout::new(Axis::blocked(rows, height), Axis::blocked(cols, width))
+}
+
+/// The words in the three faces of the largest brick.
+pub fn face_words(edges: [usize; 3], ranks: usize) -> usize {
+    let grid = brick_grid(edges, ranks);
+    let [m, n, k] = [0, 1, 2].map(|edge| edges[edge].div_ceil(grid[edge]));
+    m * n + n * k + m * k
+}
+
+/// The most words that [`multiply`] gives to faces, for edges `[m, n, k]`.
+pub fn product_room(edges: [usize; 3], ranks: usize) -> usize {
+    let bricks: usize = brick_grid(edges, ranks).iter().product();
+    REPLICATION * face_words(edges, 1).div_ceil(bricks)
+}
+
+/// `a b`, [`spread`] over the team.
+pub fn product<'a, 'b, T: Scalar>(
+    team: &Team,
+    a: impl Into<Factor<'a, T>>,
+    b: impl Into<Factor<'b, T>>,
+) -> Dense<T> {
+    let (a, b) = (a.into(), b.into());
+    let mut c = Dense::zeros(team, spread(team, a.matrix.shape().0, b.matrix.shape().1));
+    multiply(team, 1.0, a, b, 0.0, c.view_mut());
+    c
+}
+
+/// `c = alpha a b + beta c`. Each matrix has one copy. With `beta = 0`, `c` is not read.
+pub fn multiply<'a, 'b, T: Scalar>(
+    team: &Team,
+    alpha: f64,
+    a: impl Into<Factor<'a, T>>,
+    b: impl Into<Factor<'b, T>>,
+    beta: f64,
+    mut c: DenseViewMut<T>,
+) {
+    let (a, b) = (a.into(), b.into());
+    let ((m, n), k) = (c.shape(), a.matrix.shape().1);
+    assert_eq!((a.matrix.shape(), b.matrix.shape()), ((m, k), (k, n)));
+    if beta == 0.0 {
+        c.local.fill(T::zero());
+    } else if beta != 1.0 {
+        c.local.mapv_inplace(|entry| entry.scale(Real::of(beta)));
+    }
+    accumulate(team, product_room([m, n, k], team.size()), alpha, &a, &b, c);
+}
+
+/// `c += alpha a b`, with at most `room` words of faces on a rank.
+fn accumulate<T: Scalar>(
+    team: &Team,
+    room: usize,
+    alpha: f64,
+    a: &Factor<T>,
+    b: &Factor<T>,
+    mut c: DenseViewMut<T>,
+) {
+    let edges @ [m, n, k] = [c.shape().0, c.shape().1, a.matrix.shape().1];
+    if edges.contains(&0) {
+        return;
+    }
+    let longest = m.max(n).max(k);
+    if longest == 1 || face_words(edges, team.size()) <= room {
+        return breadth_first(team, alpha, a, b, c);
+    }
+    let cut = edges.iter().position(|&edge| edge == longest).expect("one of the edges");
+    for half in [0..longest / 2, longest / 2..longest] {
+        let mut ranges = edges.map(|edge| 0..edge);
+        ranges[cut] = half;
+        let [rows, cols, inner] = ranges;
+        let (a, b) = (a.block(rows.clone(), inner.clone()), b.block(inner, cols.clone()));
+        accumulate(team, room, alpha, &a, &b, c.block_mut(rows, cols));
+    }
+}
+
+/// `c += alpha a b`, a brick a rank.
+fn breadth_first<T: Scalar>(
+    team: &Team,
+    alpha: f64,
+    a: &Factor<T>,
+    b: &Factor<T>,
+    mut c: DenseViewMut<T>,
+) {
+    let edges = [c.shape().0, c.shape().1, a.matrix.shape().1];
+    let grid = brick_grid(edges, team.size());
+    let strides = [grid[1], 1, grid[0] * grid[1]];
+    // The face along two edges, with a copy for each piece of the third.
+    let face = |down: usize, across: usize, copies: usize| {
+        let ranks = ndarray::indices([grid[copies], grid[down], grid[across]])
+            .into_iter()
+            .map(|(copy, i, j)| copy * strides[copies] + i * strides[down] + j * strides[across]);
+        let [rows, cols] = [down, across].map(|edge| Axis::blocked(edges[edge], grid[edge]));
+        Layout::on_ranks(rows, cols, ranks)
+    };
+    let add_to = |sum: &mut ArrayRef2<T>| {
+        a.with_piece(team, face(0, 2, 1), |a| {
+            b.with_piece(team, face(2, 1, 0), |b| team.cpu.gemm(alpha, a, b, 1.0, sum));
+        });
+    };
+    let layout = face(0, 1, 2);
+    if layout == c.layout {
+        return add_to(&mut c.local);
+    }
+    let mut terms = Dense::<T>::zeros(team, layout);
+    add_to(&mut terms.local);
+    Transfer::all().merge(team, &terms, &mut c, |sum: &mut T, term| *sum += term);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Cpu;
+    use crate::testing::*;
+
+    fn matches_the_plain_product<T: Scalar>(team: &Team) {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for case in 0..12 {
+            let [m, n, k] = [0; 3].map(|_| [0, 1, 7, 50, 75, 101, 150][rng.usize(..7)]);
+            let [a, b, c] =
+                [(k, m), (k, n), (m, n)].map(|(r, c)| random_matrix::<T>(r, c, rng.u64(..)));
+            let [x, y, mut z] = [&a, &b, &c].map(|whole| {
+                let layout = random_layout(&mut rng, whole.nrows(), whole.ncols(), team.size());
+                distribute(team, whole, layout)
+            });
+            let beta = (case % 3) as f64;
+            multiply(team, -1.0, x.adjoint(), y.view(), beta, z.view_mut());
+            let expected = c.mapv(|entry| entry.scale(Real::of(beta))) - adjoint_of(&a).dot(&b);
+            assert_close(&gather(team, &z), &expected, k as f64 + 2.0);
+        }
+    }
+
+    #[test]
+    fn any_shape_in_any_layouts() {
+        on_teams(&[1, 2, 5, 8], |team| for_each_scalar!(matches_the_plain_product(team)));
+    }
+
+    #[test]
+    fn words_and_memory_keep_to_the_lemma() {
+        on_world(13, |world| {
+            let shapes = [[384, 384, 384], [4000, 48, 48], [48, 48, 4000], [600, 600, 24]];
+            for (edges @ [m, n, k], divisor) in shapes.into_iter().flat_map(|s| [(s, 1), (s, 4)]) {
+                let mut cpu = Cpu::new(crate::kernel::Isa::best(), 1);
+                let [a, b, mut c] = [(m, k), (k, n), (m, n)].map(|(rows, cols)| {
+                    let layout = Layout::new(Axis::cyclic(rows, 1, 13), Axis::whole(cols));
+                    Dense::<f64>::zeros(&Team::new(&world, &cpu), layout)
+                });
+                cpu.set_arena(crate::kernel::Arena::reserve(1 << 26).unwrap());
+                let (room, before) = (face_words(edges, 13) / divisor, world.traffic());
+                let (a, b) = (a.view().into(), b.view().into());
+                accumulate(&Team::new(&world, &cpu), room, 1.0, &a, &b, c.view_mut());
+
+                let traffic = world.traffic() - before;
+                let words = traffic.bytes_sent.max(traffic.bytes_received) as f64 / 8.0;
+                let rounds = (divisor as f64).powf(1.5);
+                let bound = face_words(edges, 1) as f64 / 13.0
+                    + rounds.cbrt() * ((m * n * k) as f64 / 13.0).powf(2.0 / 3.0);
+                assert!(words <= 3.0 * bound, "{edges:?}: {words} words against {bound}");
+                // The parcels under way take the rest.
+                assert!(cpu.arena().peak() / 8 <= 3 * room, "{edges:?}");
+            }
+        });
+    }
+}

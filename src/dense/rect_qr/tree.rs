@@ -1,0 +1,68 @@
+//! The reduction tree of Algorithm III.2, in which a group of ranks works on each node.
+
+use super::{is_base_case, square};
+use crate::comm::{Team, even_cuts};
+use crate::dense::product::multiply;
+use crate::kernel::Scalar;
+use crate::layout::{Axis, Dense, DenseView, DenseViewMut, Distributed, Layout, Transfer};
+
+/// The explicit `Q` and the `R` of a matrix that is at least as tall as it is wide.
+pub fn factor<T: Scalar>(team: &Team, a: DenseView<T>) -> (Dense<T>, Dense<T>) {
+    let (rows, cols) = a.shape();
+    if is_base_case(a.shape(), team.size()) {
+        let reflectors = square::factor(team, a);
+        return (reflectors.explicit_q(team), reflectors.r);
+    }
+    let groups = Groups::new(team, rows.div_ceil(2 * cols));
+    let group = &groups.mine;
+
+    let mut q = a.copied_to(team, groups.row_blocks(rows, cols));
+    let (w, r_of_group) = factor(group, groups.share(&mut q).view());
+    let mut stack = Dense::zeros(team, groups.row_blocks(groups.count() * cols, cols));
+    Transfer::all().copy(group, &r_of_group, &mut groups.share(&mut stack));
+    drop(r_of_group);
+
+    let (z, r) = factor(team, stack.view());
+    Transfer::all().copy(team, &z, &mut stack);
+    multiply(group, 1.0, w.view(), groups.share(&mut stack).view(), 0.0, groups.share(&mut q));
+    (q, r)
+}
+
+/// A team cut into runs of ranks.
+struct Groups<'a> {
+    cuts: Vec<usize>,
+    mine: Team<'a>,
+    /// The team's number for the first rank of `mine`.
+    first: usize,
+}
+
+impl<'a> Groups<'a> {
+    fn new(team: &Team<'a>, count: usize) -> Self {
+        let cuts = even_cuts(team.size(), count);
+        let next = cuts.partition_point(|&cut| cut <= team.rank());
+        let mine = team.subteam(cuts[next - 1]..cuts[next]).expect("this rank's own group");
+        Self { first: cuts[next - 1], cuts, mine }
+    }
+
+    fn count(&self) -> usize {
+        self.cuts.len() - 1
+    }
+
+    /// An equal block of rows for each group, divided among its ranks.
+    fn row_blocks(&self, rows: usize, cols: usize) -> Layout {
+        let mut cuts = vec![0];
+        for (block, ranks) in even_cuts(rows, self.count()).windows(2).zip(self.cuts.windows(2)) {
+            let within = even_cuts(block[1] - block[0], ranks[1] - ranks[0]);
+            cuts.extend(within[1..].iter().map(|cut| block[0] + cut));
+        }
+        Layout::new(Axis::from_cuts(cuts), Axis::whole(cols))
+    }
+
+    /// This group's block of a matrix in [`row_blocks`](Self::row_blocks), as the group sees it.
+    fn share<'m, T>(&self, matrix: &'m mut Dense<T>) -> DenseViewMut<'m, T> {
+        let ranks = self.first..self.first + self.mine.size();
+        let rows = ranks.map(|rank| matrix.layout.rows.count(rank)).sum();
+        let layout = Layout::new(Axis::blocked(rows, self.mine.size()), matrix.layout.cols.clone());
+        Distributed::new(self.mine.rank(), layout, matrix.local.view_mut())
+    }
+}
