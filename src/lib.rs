@@ -1,5 +1,11 @@
 //! A dense symmetric and Hermitian eigensolver for MPI programs.
 
+pub use kernel::{Real, Scalar};
+pub use solver::{
+    Argument, BlockCyclic, Error, Form, MAX_ORDER, Problem, Report, Role, Solver, Stage, Subset,
+    Triangle,
+};
+
 // From the top layer to the bottom one: each imports only from those below it.
 mod abi;
 

@@ -1,11 +1,12 @@
 //! The library's own communicator, and the raw messages on it.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
 use std::ops::Sub;
 
 use mpi::ffi::{self, MPI_Comm, MPI_Request};
+use mpi::traits::Communicator;
 
 const TAG: c_int = 0;
 
@@ -34,6 +35,7 @@ pub struct World {
     rank: usize,
     size: usize,
     traffic: Cell<Traffic>,
+    ranks_on_node: OnceCell<usize>,
     /// Longer messages are split, since MPI counts in `int`.
     pub(crate) longest_message: usize,
     /// Tests set this to prove that nothing relies on MPI's buffering.
@@ -62,9 +64,32 @@ impl World {
             rank,
             size,
             traffic: Cell::default(),
+            ranks_on_node: OnceCell::new(),
             longest_message: 1 << 30,
             synchronous: false,
         }
+    }
+
+    /// Collective over `parent`, which is no inter-communicator.
+    pub fn duplicate_of(parent: &impl Communicator) -> Self {
+        assert!(!parent.test_inter(), "a solver needs an intra-communicator");
+        // SAFETY: a live `Communicator` is a valid handle, and proves that MPI is initialised.
+        unsafe { Self::duplicate(parent.as_raw()) }
+    }
+
+    /// How many ranks share this one's memory, itself included. The first call is collective.
+    pub fn ranks_on_node(&self) -> usize {
+        *self.ranks_on_node.get_or_init(|| {
+            let (mut node, mut size) = (self.raw, 0);
+            // SAFETY: our communicator is valid, and the new one is freed at once.
+            unsafe {
+                let shared = ffi::RSMPI_COMM_TYPE_SHARED;
+                ffi::MPI_Comm_split_type(self.raw, shared, 0, ffi::RSMPI_INFO_NULL, &mut node);
+                ffi::MPI_Comm_size(node, &mut size);
+                ffi::MPI_Comm_free(&mut node);
+            }
+            size as usize
+        })
     }
 
     pub fn rank(&self) -> usize {

@@ -7,7 +7,7 @@ use ndarray::ArrayRef2;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::simd::{Isa, Kernel};
-use super::{Arena, Buffer, Matrix, Real, Scalar};
+use super::{Arena, Buffer, Matrix, Real, Scalar, SerialBlas};
 
 /// One rank's local resources, passed to everything that computes or allocates.
 pub struct Cpu {
@@ -20,12 +20,18 @@ pub struct Cpu {
 impl Cpu {
     /// Uses `isa` or the best below it that the CPU has, and `threads` threads if they can be had.
     pub fn new(isa: Isa, threads: usize) -> Self {
-        let pool = || ThreadPoolBuilder::new().num_threads(threads - 1).build().ok();
+        let builder = ThreadPoolBuilder::new().start_handler(|_| SerialBlas::confine_worker());
+        let pool = || builder.num_threads(threads - 1).build().ok();
         Self {
             isa: isa.min(Isa::best()),
             workers: (threads > 1).then(pool).flatten(),
             arena: Arc::new(Arena::empty()),
         }
+    }
+
+    /// As [`new`](Self::new), with the same arena.
+    pub fn with(&self, isa: Isa, threads: usize) -> Self {
+        Self { arena: Arc::clone(&self.arena), ..Self::new(isa, threads) }
     }
 
     pub fn isa(&self) -> Isa {

@@ -1,19 +1,27 @@
 //! Local arithmetic: scalars, memory, threads, BLAS and LAPACK, and the SIMD kernels.
 
 pub mod blas;
+mod blas_threads;
 mod cpu;
+mod float_state;
 mod gemm;
 pub mod lapack;
 mod matrix;
 mod memory;
+mod memory_limits;
 mod scalar;
+mod serial;
 pub mod simd;
 mod small_gemm;
 pub mod triangular;
 
+pub use blas_threads::SerialBlas;
 pub use cpu::Cpu;
+pub use float_state::DefaultFloatState;
 pub use gemm::{Operand, adjoint, conjugate};
 pub use matrix::Matrix;
 pub use memory::{Arena, Buffer};
+pub use memory_limits::memory_at_hand;
 pub use scalar::{Real, Scalar};
+pub use serial::Tridiagonalized;
 pub use simd::Isa;

@@ -10,11 +10,12 @@ use num_traits::{Float, NumAssign};
 
 use super::blas::Blas;
 use super::lapack::Lapack;
+use super::serial::Serial;
 use super::simd::Vectorize;
 
 /// `f32`, `f64`, or a complex number of either.
 pub trait Scalar:
-    Pod + NumAssign + Neg<Output = Self> + Sum + Debug + Display + Send + Sync + Blas + Lapack
+    Pod + NumAssign + Neg<Output = Self> + Sum + Debug + Display + Send + Sync + Blas + Lapack + Serial
 {
     /// The type of the real and imaginary parts.
     type Real: Real;

@@ -1,1 +1,29 @@
-//! The drivers: each reads as a list of stages.
+//! The solver that every interface calls: it checks a problem, plans it, finds the memory, runs the
+//! stages and leaves the host as it was.
+
+mod agreement;
+mod block_cyclic;
+mod driver;
+mod error;
+mod generalized;
+mod handle;
+mod hermitian;
+mod inspection;
+mod job;
+mod one_rank;
+mod problem;
+mod report;
+mod resources;
+mod scaling;
+mod settings;
+#[cfg(test)]
+mod tests;
+
+pub use crate::dense::Form;
+pub use agreement::{Agreed, Ballot, Dissent};
+pub use block_cyclic::BlockCyclic;
+pub use error::{Argument, Error, Role};
+pub use handle::Solver;
+pub use job::{Arrays, Job, MAX_ORDER, Subset, Triangle};
+pub use problem::Problem;
+pub use report::{Report, Stage, say};

@@ -1,0 +1,165 @@
+//! A solve from agreed arguments to results. Nothing of the caller's is written before the last
+//! step that can fail.
+
+use num_traits::Float;
+
+use super::generalized::Factor;
+use super::hermitian::Input;
+use super::inspection::{Inspected, inspect};
+use super::report::Recorder;
+use super::resources::Resources;
+use super::scaling::{rescaled, scaler};
+use super::{Agreed, Arrays, Error, Form, Job, Role, one_rank};
+use crate::comm::{Team, World};
+use crate::dense::Tiling;
+use crate::kernel::Scalar;
+use crate::layout::{Dense, DenseViewMut, Transfer};
+use crate::plan::Plan;
+
+/// Collective. Returns the wanted eigenvalues.
+pub fn solve<T: Scalar>(
+    world: &World,
+    resources: &mut Resources,
+    agreed: &Agreed,
+    job: &Job,
+    arrays: &mut dyn Arrays<T>,
+    recorder: &mut Recorder<'_>,
+) -> Result<Vec<T::Real>, Error> {
+    if job.order == 0 {
+        recorder.report.plan = "nothing to do".into();
+        return Ok(Vec::new());
+    }
+    let keeps_factor = agreed.settings.reuses_overlap() && !resources.is_frugal;
+    let team = Team::new(world, &resources.cpu);
+    let (a, b) = inspect(&team, job, arrays, keeps_factor, &mut resources.factor)?;
+    let plan = resources.prepare::<T>(world, agreed, job)?;
+    recorder.report.plan = plan.to_string();
+    recorder.finish("check and plan");
+
+    let team = &Team::new(world, &resources.cpu);
+    let mut run = Run { team, plan: &plan, job, recorder };
+    let Some((b, (layout, form))) = b.zip(job.b) else {
+        let (values, vectors) = run.standard(Input::Given(a.matrix), a.exponent, a.exponent)?;
+        run.store_vectors(vectors, 0, arrays);
+        return Ok(values);
+    };
+    let factor = Factor::obtain(team, run.tiling(), resources.factor.take(), &b, run.recorder)?;
+    let (values, vectors) = run.generalized(&a, &factor, form)?;
+    if job.returns_factor {
+        let shape = (job.order, job.order);
+        let b = layout.view_mut(team.rank(), shape, |len| arrays.write(Role::B, len));
+        factor.store(team, job.triangle, b);
+        run.recorder.finish("return factor");
+    }
+    run.store_vectors(vectors, factor.exponents(form).1, arrays);
+    if keeps_factor {
+        resources.factor = Some(factor);
+    }
+    Ok(values)
+}
+
+/// Eigenvectors, as a plan leaves them.
+enum Found<T: 'static> {
+    Dense(Dense<T>),
+}
+
+impl<T: Scalar> Found<T> {
+    fn count(&self) -> usize {
+        match self {
+            Self::Dense(vectors) => vectors.shape().1,
+        }
+    }
+
+    /// Collective. Fills `target` with the vectors times `2^exponent`.
+    fn store(self, team: &Team<'_>, exponent: i32, mut target: DenseViewMut<'_, T>) {
+        let scale = scaler(exponent);
+        let put = |entry: &mut T, value| *entry = scale(value);
+        match self {
+            Self::Dense(vectors) => Transfer::all().merge(team, &vectors, &mut target, put),
+        }
+    }
+}
+
+/// The wanted eigenvalues, and their vectors if those are wanted too.
+type Pairs<T> = (Vec<<T as Scalar>::Real>, Option<Found<T>>);
+
+/// A job under way.
+struct Run<'a, 'r> {
+    team: &'a Team<'a>,
+    plan: &'a Plan,
+    job: &'a Job,
+    recorder: &'a mut Recorder<'r>,
+}
+
+impl Run<'_, '_> {
+    fn tiling(&self) -> Tiling {
+        match self.plan {
+            // With a single block, each step is one call of LAPACK.
+            Plan::OneRank => Tiling { rows: 1, cols: 1, block: self.job.order },
+            Plan::Distributed(pipeline) => pipeline.tiling,
+        }
+    }
+
+    /// Solves for `a` over `2^exponent`, and multiplies the eigenvalues by `2^value_exponent`.
+    fn standard<T: Scalar>(
+        &mut self,
+        a: Input<'_, T>,
+        exponent: i32,
+        value_exponent: i32,
+    ) -> Result<Pairs<T>, Error> {
+        let Self { team, job, .. } = *self;
+        let select = |spectrum: &[T::Real]| job.subset.places(&rescaled(spectrum, value_exponent));
+        let wants_vectors = job.most_vectors() > 0;
+        let (spectrum, vectors) = match self.plan {
+            Plan::OneRank | Plan::Distributed(_) => {
+                let mut whole = Dense::zeros(team, one_rank::layout(job.order, job.order));
+                a.load(team, -exponent, &mut whole);
+                self.recorder.finish("gather");
+                let (spectrum, vectors) =
+                    one_rank::solve(team, whole, wants_vectors.then_some(select))?;
+                self.recorder.finish("lapack");
+                (spectrum, vectors.map(Found::Dense))
+            }
+        };
+        let values = rescaled(&spectrum[select(&spectrum)], value_exponent);
+        if values.iter().any(|value| value.is_infinite()) {
+            return Err(Error::Overflow);
+        }
+        Ok((values, vectors))
+    }
+
+    /// The vectors still lack the factor's power of two.
+    fn generalized<T: Scalar>(
+        &mut self,
+        a: &Inspected<'_, T>,
+        factor: &Factor<T>,
+        form: Form,
+    ) -> Result<Pairs<T>, Error> {
+        let (reduced, exponent) = factor.standard_form(self.team, form, a)?;
+        self.recorder.finish("to standard form");
+        let value_exponent = a.exponent + exponent + factor.exponents(form).0;
+        let (values, vectors) = self.standard(reduced, exponent, value_exponent)?;
+        let vectors = vectors.map(|found| {
+            let mut vectors = factor.zeros(self.team, found.count());
+            found.store(self.team, 0, vectors.view_mut());
+            factor.substitute(self.team, form, &mut vectors);
+            self.recorder.finish("back-substitute");
+            Found::Dense(vectors)
+        });
+        Ok((values, vectors))
+    }
+
+    fn store_vectors<T: Scalar>(
+        &mut self,
+        vectors: Option<Found<T>>,
+        exponent: i32,
+        arrays: &mut dyn Arrays<T>,
+    ) {
+        if let Some((vectors, layout)) = vectors.zip(self.job.z) {
+            let shape = (self.job.order, vectors.count());
+            let z = layout.view_mut(self.team.rank(), shape, |len| arrays.write(Role::Z, len));
+            vectors.store(self.team, exponent, z);
+            self.recorder.finish("return vectors");
+        }
+    }
+}

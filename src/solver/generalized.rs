@@ -1,0 +1,91 @@
+//! The stages around a standard solve that make it a generalized one, with `B = L L^H`.
+
+use std::any::Any;
+
+use super::hermitian::{Hermitian, Input, store_triangle};
+use super::inspection::Inspected;
+use super::report::Recorder;
+use super::{Error, Form, Triangle};
+use crate::comm::Team;
+use crate::dense::{Tiling, back_substitute, cholesky, to_standard_form};
+use crate::kernel::Scalar;
+use crate::layout::{Dense, DenseViewMut};
+
+/// The Cholesky factor of a B whose fingerprint it keeps, so that it can serve that B again.
+pub struct Factor<T: 'static> {
+    /// `L` over `2^exponent`.
+    lower: Dense<T>,
+    exponent: i32,
+    tiling: Tiling,
+    fingerprint: Option<u64>,
+}
+
+impl<T: Scalar> Factor<T> {
+    /// Whether `kept` is the factor of a B of which this rank has the same share.
+    pub fn serves(kept: &Option<Box<dyn Any>>, fingerprint: Option<u64>) -> bool {
+        let kept = kept.as_deref().and_then(<dyn Any>::downcast_ref::<Self>);
+        fingerprint.is_some() && kept.is_some_and(|kept| kept.fingerprint == fingerprint)
+    }
+
+    /// Collective. `kept` if it lies in `tiling`, else the factor of `b`.
+    pub fn obtain(
+        team: &Team<'_>,
+        tiling: Tiling,
+        kept: Option<Box<dyn Any>>,
+        b: &Inspected<'_, T>,
+        recorder: &mut Recorder<'_>,
+    ) -> Result<Box<Self>, Error> {
+        let kept = kept.and_then(|kept| kept.downcast::<Self>().ok());
+        if let Some(kept) = kept.filter(|kept| kept.tiling == tiling) {
+            return Ok(kept);
+        }
+        let (order, exponent) = (b.matrix.order(), b.exponent.div_euclid(2));
+        let mut lower = Dense::zeros(team, tiling.layout(order, order));
+        b.matrix.load(team, -2 * exponent, &mut lower);
+        cholesky(team, &tiling, &mut lower)
+            .map_err(|failure| Error::NotPositiveDefinite { minor: failure.minor })?;
+        recorder.finish("cholesky");
+        Ok(Box::new(Self { lower, exponent, tiling, fingerprint: b.fingerprint }))
+    }
+
+    /// Collective. The standard problem's matrix for `a` scaled near 1, and the exponent of
+    /// its largest entry.
+    pub fn standard_form(
+        &self,
+        team: &Team<'_>,
+        form: Form,
+        a: &Inspected<'_, T>,
+    ) -> Result<(Input<'static, T>, i32), Error> {
+        let mut reduced = self.zeros(team, a.matrix.order());
+        a.matrix.load(team, -a.exponent, &mut reduced);
+        to_standard_form(team, &self.tiling, form, &mut reduced, &self.lower);
+        // It has grown by up to the condition number of B.
+        let mut survey = [Hermitian::lower(&reduced).survey()];
+        team.combine(&mut survey, |ours, theirs| ours[0].absorb(&theirs[0]));
+        Ok((Input::Owned(reduced), survey[0].exponent().map_err(|_| Error::Overflow)?))
+    }
+
+    /// The powers of two that the scaling of B has taken from the eigenvalues and the vectors.
+    pub fn exponents(&self, form: Form) -> (i32, i32) {
+        match form {
+            Form::AxLambdaBx => (-2 * self.exponent, -self.exponent),
+            Form::ABx => (2 * self.exponent, -self.exponent),
+            Form::BAx => (2 * self.exponent, self.exponent),
+        }
+    }
+
+    /// Room for `count` columns, laid out as the factor.
+    pub fn zeros(&self, team: &Team<'_>, count: usize) -> Dense<T> {
+        Dense::zeros(team, self.tiling.layout(self.lower.shape().0, count))
+    }
+
+    /// Collective. Turns eigenvectors of the standard problem into those of the generalized one.
+    pub fn substitute(&self, team: &Team<'_>, form: Form, vectors: &mut Dense<T>) {
+        back_substitute(team, &self.tiling, form, &self.lower, vectors);
+    }
+
+    /// Collective. Writes `L` to the lower triangle of `b`, or `L^H` to the upper.
+    pub fn store(&self, team: &Team<'_>, triangle: Triangle, b: DenseViewMut<'_, T>) {
+        store_triangle(team, &self.lower.view(), self.exponent, triangle, b);
+    }
+}

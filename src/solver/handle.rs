@@ -1,0 +1,156 @@
+//! The solver object: what lasts between solves, and the guards around each one.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use mpi::traits::Communicator;
+
+use super::agreement::agree;
+use super::report::{Progress, Recorder, say};
+use super::resources::Resources;
+use super::settings::{Options, Settings};
+use super::{Agreed, Arrays, Ballot, Dissent, Error, Job, Problem, Report, Stage, driver};
+use crate::comm::{Team, World};
+use crate::kernel::{DefaultFloatState, Scalar, SerialBlas};
+
+/// An eigensolver on the ranks of a communicator.
+///
+/// It keeps its plan, threads, working memory and the factor of B from one solve to the next.
+/// Making one, solving and dropping it are collective.
+pub struct Solver {
+    world: World,
+    pub(super) resources: Resources,
+    options: Options,
+    progress: Option<Progress>,
+    report: Report,
+}
+
+impl Solver {
+    /// Works on a duplicate of `communicator`, so its messages never meet the caller's.
+    ///
+    /// # Panics
+    /// If given an inter-communicator.
+    pub fn new(communicator: &impl Communicator) -> Self {
+        Self::on(World::duplicate_of(communicator))
+    }
+
+    #[doc(hidden)]
+    pub fn on(world: World) -> Self {
+        let (options, report) = Default::default();
+        Self { world, resources: Resources::new(), options, progress: None, report }
+    }
+
+    /// For callers that cannot release a solver: between solves it keeps only a little memory.
+    #[doc(hidden)]
+    pub fn frugal(mut self) -> Self {
+        self.resources.is_frugal = true;
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// Sets an option, which overrides the environment variable `EIG25D_<NAME>` until it is set to
+    /// the empty string. The options of the first rank hold for all.
+    ///
+    /// | name | values |
+    /// |---|---|
+    /// | `log` | `0`, `1` (a line a solve) or `2` (and a line a stage) |
+    /// | `layers` | the copies of the matrix |
+    /// | `bands` | the successive band-widths, such as `64,16`, or `paper` |
+    /// | `kernels` | `avx512`, `avx2` or `portable` |
+    /// | `threads` | the threads of each rank |
+    /// | `memory` | the most bytes a rank, with `K`, `M` or `G` |
+    /// | `reuse_overlap` | `1` to keep the factor of B while B stays the same, or `0` |
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        let _float_state = DefaultFloatState::enter();
+        self.options.set(name, value)
+    }
+
+    /// Calls `callback` on this rank whenever a stage has finished. It must not wait for other ranks.
+    pub fn on_progress(&mut self, callback: impl FnMut(&Stage) + 'static) {
+        self.progress = Some(Box::new(callback));
+    }
+
+    /// The plan of the last solve, and this rank's time and traffic in each of its stages.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// Returns the wanted eigenvalues in ascending order, and writes their vectors if asked to.
+    ///
+    /// All ranks get the same bits or the same error. After an error, Z is as it was.
+    /// A panic on any rank aborts the job, because the others would wait for ever.
+    pub fn solve<T: Scalar>(&mut self, mut problem: Problem<'_, T>) -> Result<Vec<T::Real>, Error> {
+        self.solve_job(&problem.job.clone(), &mut problem)
+    }
+
+    /// As [`solve`](Self::solve), on arrays that may overlap.
+    #[doc(hidden)]
+    pub fn solve_job<T: Scalar>(
+        &mut self,
+        job: &Job,
+        arrays: &mut dyn Arrays<T>,
+    ) -> Result<Vec<T::Real>, Error> {
+        let ballot = self.guarded(|solver| {
+            let mut ballot = job.ballot::<T>();
+            if let Err(argument) = job.check(solver.world.rank(), solver.world.size(), arrays) {
+                ballot.object(argument.code());
+            }
+            ballot
+        });
+        let agreed = self.agree(&ballot)?;
+        self.solve_agreed(agreed, job, arrays)
+    }
+
+    /// The first collective of a call. A workspace query needs no other.
+    #[doc(hidden)]
+    pub fn agree(&mut self, ballot: &Ballot) -> Result<Agreed, Dissent> {
+        self.guarded(|Self { world, resources, options, .. }| {
+            let is_first = world.rank() == 0;
+            let settings = if is_first { Settings::read(options) } else { Settings::default() };
+            agree(&Team::new(world, &resources.cpu), ballot, settings, resources.cores)
+        })
+    }
+
+    /// The rest of a call whose ballots have covered [`Job::check`] and [`Job::ballot`].
+    #[doc(hidden)]
+    pub fn solve_agreed<T: Scalar>(
+        &mut self,
+        agreed: Agreed,
+        job: &Job,
+        arrays: &mut dyn Arrays<T>,
+    ) -> Result<Vec<T::Real>, Error> {
+        self.guarded(|Self { world, resources, progress, report, .. }| {
+            let _serial_blas = SerialBlas::enter();
+            let log = if world.rank() == 0 { agreed.settings.log } else { 0 };
+            let mut recorder = Recorder::start::<T>(world, log >= 2, progress.as_mut());
+            let outcome = driver::solve(world, resources, &agreed, job, arrays, &mut recorder);
+            resources.rest();
+            *report = recorder.report;
+            if log >= 1 {
+                let (Job { name, order, .. }, plan, time) = (job, &report.plan, report.seconds());
+                match outcome {
+                    Ok(_) => say(format_args!("{name} n = {order}, {plan}, {time:.6} s")),
+                    Err(_) => say(format_args!("{name} n = {order}, failed")),
+                }
+            }
+            outcome
+        })
+    }
+
+    /// Runs `work` in the default floating-point state, and ends the job if it panics.
+    fn guarded<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+        let _float_state = DefaultFloatState::enter();
+        catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let cause = text.or(panic.downcast_ref().copied()).unwrap_or("a panic");
+            say(format_args!(
+                "aborting the job after a fault on rank {}: {cause}",
+                self.world.rank()
+            ));
+            self.world.abort()
+        })
+    }
+}

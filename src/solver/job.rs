@@ -1,0 +1,154 @@
+//! A problem without its arrays, how the solver borrows those, and the checks on both.
+
+use std::ops::Range;
+
+use super::{Argument, Ballot, BlockCyclic, Form, Role};
+use crate::kernel::{Real, Scalar};
+
+/// The largest order that a solve accepts. Such a matrix of `f32` takes a petabyte.
+pub const MAX_ORDER: usize = 1 << 24;
+
+/// The triangle of A and B that is read. The other may hold anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Triangle {
+    /// The diagonal and what is below it.
+    Lower,
+    /// The diagonal and what is above it.
+    Upper,
+}
+
+/// Which eigenvalues, and their vectors, are wanted.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Subset {
+    /// All of them.
+    All,
+    /// Those at these places in ascending order, counted from 0.
+    Indices(Range<usize>),
+    /// Those in an interval. Z needs room for all vectors, since their count is not known.
+    Values {
+        /// The lower bound, which is excluded.
+        above: f64,
+        /// The upper bound, which is included.
+        up_to: f64,
+    },
+}
+
+impl Subset {
+    /// The most eigenvalues that it can hold.
+    pub(crate) fn most(&self, order: usize) -> usize {
+        if let Self::Indices(indices) = self { indices.len() } else { order }
+    }
+
+    /// Its places in an ascending spectrum.
+    pub(super) fn places<R: Real>(&self, spectrum: &[R]) -> Range<usize> {
+        let count_up_to = |bound: f64| spectrum.partition_point(|value| value.widen() <= bound);
+        match *self {
+            Self::All => 0..spectrum.len(),
+            Self::Indices(ref indices) => indices.clone(),
+            Self::Values { above, up_to } => count_up_to(above)..count_up_to(up_to),
+        }
+    }
+
+    fn is_valid_for(&self, order: usize) -> bool {
+        match self {
+            Self::All => true,
+            Self::Indices(indices) => indices.start <= indices.end && indices.end <= order,
+            Self::Values { above, up_to } => above < up_to,
+        }
+    }
+
+    fn shared_fields(&self) -> [u64; 3] {
+        match self {
+            Self::All => [0, 0, 0],
+            Self::Indices(indices) => [1, indices.start as u64, indices.end as u64],
+            // Adding zero makes the two zeros one.
+            Self::Values { above, up_to } => [2, (above + 0.0).to_bits(), (up_to + 0.0).to_bits()],
+        }
+    }
+}
+
+/// One rank's arrays. They may overlap, since none is borrowed while another is written,
+/// and A has been read in full before anything is written.
+pub trait Arrays<T> {
+    /// The length of an array: 0 for a null pointer, and `usize::MAX` if it is not known.
+    fn capacity(&self, matrix: Role) -> usize;
+    /// The first `len` entries of A or B; `len` is positive and within the capacity.
+    fn read(&self, matrix: Role, len: usize) -> &[T];
+    /// The same of Z, or of B if the job [returns its factor](Job::returns_factor).
+    fn write(&mut self, matrix: Role, len: usize) -> &mut [T];
+}
+
+/// What is asked, and where the matrices lie.
+#[derive(Clone, Debug)]
+pub struct Job {
+    /// What the log calls it, such as `pdsyevd`.
+    pub name: &'static str,
+    pub order: usize,
+    pub triangle: Triangle,
+    pub subset: Subset,
+    pub a: BlockCyclic,
+    pub b: Option<(BlockCyclic, Form)>,
+    pub z: Option<BlockCyclic>,
+    /// Whether B's triangle is overwritten with its Cholesky factor.
+    pub returns_factor: bool,
+}
+
+impl Job {
+    /// All eigenvalues of the lower triangle, without vectors.
+    pub fn new(order: usize, a: BlockCyclic) -> Self {
+        let (triangle, subset) = (Triangle::Lower, Subset::All);
+        Self { name: "eigh", order, triangle, subset, a, b: None, z: None, returns_factor: false }
+    }
+
+    /// The columns of Z that may be written.
+    pub fn most_vectors(&self) -> usize {
+        self.z.map_or(0, |_| self.subset.most(self.order))
+    }
+
+    fn matrices(&self) -> [(Role, Option<BlockCyclic>, usize); 3] {
+        [
+            (Role::A, Some(self.a), self.order),
+            (Role::B, self.b.map(|(layout, _)| layout), self.order),
+            (Role::Z, self.z, self.most_vectors()),
+        ]
+    }
+
+    /// The first argument that is impossible on this one of `ranks` ranks.
+    pub fn check<T>(
+        &self,
+        rank: usize,
+        ranks: usize,
+        arrays: &dyn Arrays<T>,
+    ) -> Result<(), Argument> {
+        let require = |holds: bool, argument| if holds { Ok(()) } else { Err(argument) };
+        require(self.order <= MAX_ORDER, Argument::Order)?;
+        require(self.subset.is_valid_for(self.order), Argument::Subset)?;
+        for (matrix, layout, cols) in self.matrices() {
+            let Some(layout) = layout else { continue };
+            require(layout.is_valid_on(ranks), Argument::Layout(matrix))?;
+            let span = layout.span(rank, (self.order, cols));
+            let fits = span.is_some_and(|span| span <= arrays.capacity(matrix));
+            require(fits, Argument::Array(matrix))?;
+        }
+        Ok(())
+    }
+
+    /// Everything that the ranks must give alike, under the codes of [`Argument`].
+    pub fn ballot<T: Scalar>(&self) -> Ballot {
+        let mut ballot = Ballot::default();
+        let mut share = |argument: Argument, values: &[u64]| {
+            values.iter().for_each(|&value| ballot.share(argument.code(), value));
+        };
+        share(Argument::Scalar, &[(size_of::<T>() + T::PARTS) as u64]);
+        share(Argument::Order, &[self.order as u64]);
+        share(Argument::Triangle, &[self.triangle as u64]);
+        share(Argument::Subset, &self.subset.shared_fields());
+        for (matrix, layout, _) in self.matrices() {
+            let fields = layout.as_ref().map(BlockCyclic::shared_fields);
+            share(Argument::Layout(matrix), &fields.unwrap_or_default());
+        }
+        share(Argument::Form, &[self.b.map_or(0, |(_, form)| form as u64)]);
+        ballot
+    }
+}

@@ -1,0 +1,160 @@
+//! The threads, the plan and the memory of a solve, and what of them is kept for the next.
+//!
+//! Whatever is kept is kept by all ranks alike, so that they skip the same collectives.
+
+use std::any::Any;
+use std::num::NonZero;
+
+use super::settings::Settings;
+use super::{Agreed, Error, Job};
+use crate::comm::{Team, World};
+use crate::kernel::{Arena, Cpu, Isa, Scalar, memory_at_hand};
+use crate::plan::{Plan, Request, Size};
+
+/// An arena up to this size is not worth asking the system about, nor giving back.
+const SMALL_BYTES: usize = 16 << 20;
+/// Arenas are whole huge pages, so that one serves many small problems.
+const PAGE_BYTES: usize = 2 << 20;
+/// OpenBLAS maps this much for a thread's first call, and retries for ever if it cannot.
+const BLAS_BYTES: usize = 129 << 20;
+/// For MPI's buffers, and our own small ones.
+const HEAP_BYTES: usize = 16 << 20;
+
+/// A plan that the arena has room for.
+struct Planned {
+    purpose: (Size, bool, Settings),
+    plan: Plan,
+}
+
+pub struct Resources {
+    pub cpu: Cpu,
+    /// The cores that this rank may run on.
+    pub cores: usize,
+    pub is_frugal: bool,
+    /// The factor of the last B, of whichever scalar type.
+    pub factor: Option<Box<dyn Any>>,
+    /// What `cpu` was asked to be.
+    equipment: (Isa, usize),
+    planned: Option<Planned>,
+    /// Tests lower this, to mimic ranks with different CPUs.
+    pub best_isa: Isa,
+    /// Tests replace this, to make reservations fail.
+    pub reserve: fn(usize) -> Option<Arena>,
+}
+
+impl Resources {
+    pub fn new() -> Self {
+        Self {
+            cpu: Cpu::new(Isa::best(), 1),
+            cores: std::thread::available_parallelism().map_or(1, NonZero::get),
+            is_frugal: false,
+            factor: None,
+            equipment: (Isa::best(), 1),
+            planned: None,
+            best_isa: Isa::best(),
+            reserve: Arena::reserve,
+        }
+    }
+
+    /// Collective. Chooses a plan, and gives every rank the threads and the memory for it.
+    pub fn prepare<T: Scalar>(
+        &mut self,
+        world: &World,
+        &Agreed { settings, cores }: &Agreed,
+        job: &Job,
+    ) -> Result<Plan, Error> {
+        let size = Size {
+            order: job.order,
+            vectors: job.most_vectors(),
+            ranks: world.size(),
+            threads: settings.threads().min(cores),
+            scalar_bytes: size_of::<T>(),
+            is_complex: T::IS_COMPLEX,
+        };
+        let purpose = (size, job.b.is_some(), settings);
+        if let Some(planned) = self.planned.as_ref().filter(|planned| planned.purpose == purpose) {
+            return Ok(planned.plan.clone());
+        }
+        self.planned = None;
+        self.equip(settings.kernels().min(self.best_isa), size.threads);
+        let (memory, layers, bands) = (settings.memory(), settings.layers(), settings.bands());
+        let request = Request { size, generalized: job.b.is_some(), memory, layers, bands };
+        let plan = self.make_room(world, request)?;
+        self.planned = Some(Planned { purpose, plan: plan.clone() });
+        Ok(plan)
+    }
+
+    /// Gives back what should not be held between solves.
+    pub fn rest(&mut self) {
+        if self.is_frugal && self.cpu.arena().capacity() > SMALL_BYTES {
+            self.release();
+        }
+    }
+
+    fn release(&mut self) {
+        (self.planned, self.factor) = (None, None);
+        self.cpu.set_arena(Arena::empty());
+    }
+
+    fn equip(&mut self, isa: Isa, threads: usize) {
+        if self.equipment.1 != threads {
+            // More threads need more room beside the arena, so it is reserved anew.
+            self.release();
+        }
+        if self.equipment != (isa, threads) {
+            self.cpu = self.cpu.with(isa, threads);
+            self.equipment = (isa, threads);
+        }
+    }
+
+    /// The fastest plan for which every rank gets an arena.
+    fn make_room(&mut self, world: &World, mut request: Request) -> Result<Plan, Error> {
+        let (mut plan, mut bytes) = fitting_plan(&request, 0)?;
+        if bytes <= self.cpu.arena().capacity() {
+            return Ok(plan);
+        }
+        self.release();
+        let headroom = HEAP_BYTES + request.size.threads * BLAS_BYTES;
+        let mut limit =
+            if bytes > SMALL_BYTES { self.least_at_hand(world, headroom) } else { bytes };
+        // It ends, because each failure lowers the limit by an eighth.
+        loop {
+            if bytes > limit {
+                request.memory = Some(limit);
+                (plan, bytes) = fitting_plan(&request, headroom)?;
+            }
+            if self.try_reserve(world, bytes, headroom) {
+                return Ok(plan);
+            }
+            limit = bytes - bytes.div_ceil(8);
+        }
+    }
+
+    /// Collective. The bytes that every rank can spend on an arena.
+    fn least_at_hand(&self, world: &World, headroom: usize) -> usize {
+        let at_hand = memory_at_hand();
+        let shared = (at_hand.physical / world.ranks_on_node()).saturating_sub(HEAP_BYTES);
+        let mut least = [shared.min(at_hand.address_space.saturating_sub(headroom + PAGE_BYTES))];
+        Team::new(world, &self.cpu)
+            .combine(&mut least, |ours, theirs| ours[0] = ours[0].min(theirs[0]));
+        least[0]
+    }
+
+    /// Collective. Whether all ranks now have an arena of `bytes`, and `headroom` beside it.
+    fn try_reserve(&mut self, world: &World, bytes: usize, headroom: usize) -> bool {
+        let capacity = bytes.checked_next_multiple_of(PAGE_BYTES);
+        let arena = capacity.and_then(self.reserve).filter(|_| (self.reserve)(headroom).is_some());
+        let has_failed = Team::new(world, &self.cpu).any(arena.is_none());
+        arena.filter(|_| !has_failed).map(|arena| self.cpu.set_arena(arena)).is_some()
+    }
+}
+
+/// The fastest plan within the request's memory, and its bytes. The error counts `headroom` too.
+fn fitting_plan(request: &Request, headroom: usize) -> Result<(Plan, usize), Error> {
+    let plan = Plan::choose(request);
+    let bytes = plan.memory(request).max(1);
+    if request.memory.is_some_and(|limit| bytes > limit) {
+        return Err(Error::OutOfMemory { bytes: bytes.saturating_add(headroom) });
+    }
+    Ok((plan, bytes))
+}
