@@ -4,10 +4,12 @@
 //! cost nothing to form, sums have a fixed order, and the counted traffic is exactly what MPI moves.
 //! There are no tags: two ranks post the messages between them in the same order.
 
+mod attribute;
 mod collectives;
 mod team;
 mod world;
 
+pub use attribute::{Attribute, HostCommunicator};
 pub use collectives::{add, even_cuts};
 pub use team::{Pending, Team};
 pub use world::{Traffic, World};

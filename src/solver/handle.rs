@@ -141,7 +141,7 @@ impl Solver {
     }
 
     /// Runs `work` in the default floating-point state, and ends the job if it panics.
-    fn guarded<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+    pub(crate) fn guarded<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
         let _float_state = DefaultFloatState::enter();
         catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);

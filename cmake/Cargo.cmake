@@ -1,0 +1,36 @@
+# The target eig25d_cargo, which runs a release build. Sets cargo_archive and cargo_planner.
+
+find_program(CARGO_EXECUTABLE cargo HINTS ENV CARGO_HOME "$ENV{HOME}/.cargo" PATH_SUFFIXES bin REQUIRED)
+
+set(EIG25D_CARGO_TARGET_DIR "$ENV{CARGO_TARGET_DIR}" CACHE PATH
+  "A Cargo target folder to reuse, which has seen no other MPI; empty for a fresh one")
+set(cargo_folder "${EIG25D_CARGO_TARGET_DIR}")
+if(NOT cargo_folder)
+  # Cargo does not notice a change of MPI, so each has a folder of its own.
+  string(MD5 mpi_digest "${MPI_C_COMPILER};${MPI_C_LIBRARIES}")
+  string(SUBSTRING ${mpi_digest} 0 8 mpi_digest)
+  set(cargo_folder ${PROJECT_BINARY_DIR}/cargo-${mpi_digest})
+endif()
+
+set(cargo_features "")
+if(EIG25D_BLACS)
+  set(cargo_features --features blacs)
+endif()
+
+set(cargo_link ${LAPACK_LIBRARIES})
+list(FILTER cargo_link INCLUDE REGEX "^(/|-l|-L)")
+list(JOIN cargo_link "," cargo_link)
+set(cargo_environment "EIG25D_LINK=${cargo_link}")
+if(MPI_C_COMPILER)
+  list(APPEND cargo_environment "MPICC=${MPI_C_COMPILER}")
+endif()
+
+set(cargo_archive ${PROJECT_BINARY_DIR}/libeig25d.a)
+set(cargo_planner ${cargo_folder}/release/eig25d-plan)
+add_custom_target(eig25d_cargo ALL
+  COMMAND ${CMAKE_COMMAND} -E env ${cargo_environment}
+    ${CARGO_EXECUTABLE} build --release --locked ${cargo_features} --target-dir ${cargo_folder}
+  COMMAND ${CMAKE_COMMAND} -E copy_if_different ${cargo_folder}/release/libeig25d.a ${cargo_archive}
+  BYPRODUCTS ${cargo_archive}
+  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+  USES_TERMINAL VERBATIM)

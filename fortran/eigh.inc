@@ -1,0 +1,32 @@
+! The body of eig25d_eigh, for whichever types the including procedure has given its arrays.
+dimension :: a(:, :), z(:, :), b(:, :), w(:)
+contiguous :: a, z, b, w
+optional :: z, b
+target :: w
+intent(in) :: a, b
+intent(inout) :: w, z
+integer(eig25d_int), intent(in) :: desca(9)
+integer(eig25d_int), intent(in), optional :: lowest, descz(9), descb(9)
+character, intent(in), optional :: uplo
+type(eig25d_solver), intent(in), optional :: solver
+integer(eig25d_int), intent(out), optional :: info
+
+! One that stays unallocated is an absent argument, which C sees as a null pointer.
+integer(eig25d_int), allocatable :: layout_z(:), layout_b(:)
+integer(eig25d_int) :: wanted
+type(c_ptr) :: handle, values
+character :: triangle
+
+handle = c_null_ptr
+if (present(solver)) handle = solver%handle
+triangle = 'L'
+if (present(uplo)) triangle = uplo
+wanted = desca(3)
+if (present(lowest)) wanted = lowest
+values = c_null_ptr
+if (size(w) >= max(wanted, 1)) values = c_loc(w)
+if (present(z)) layout_z = descriptor_of(shape(z), desca, descz)
+if (present(b)) layout_b = descriptor_of(shape(b), desca, descb)
+
+call conclude(c_solve(handle, scalar, triangle, desca(3), a, descriptor_of(shape(a), desca), &
+  b, layout_b, 1, wanted, values, z, layout_z), info)
