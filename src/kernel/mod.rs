@@ -2,6 +2,7 @@
 
 pub mod blas;
 mod blas_threads;
+pub mod cauchy;
 mod cpu;
 mod float_state;
 mod gemm;
@@ -10,6 +11,7 @@ mod matrix;
 mod memory;
 mod memory_limits;
 mod scalar;
+pub mod secular;
 mod serial;
 pub mod simd;
 mod small_gemm;

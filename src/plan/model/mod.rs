@@ -2,6 +2,7 @@
 
 pub mod full_to_band;
 pub mod generalized;
+pub mod tridiagonal;
 
 use super::{Cost, Size};
 

@@ -1,0 +1,164 @@
+//! The steps of a fast multipole product with a merge's Cauchy matrix.
+//!
+//! The indices are halved into a tree of clusters. Seen from far enough away, a cluster's points
+//! can be replaced by a few Chebyshev nodes on its interval. Distances are measured, not assumed,
+//! so crowded and graded poles lose no accuracy.
+
+use std::ops::Range;
+
+use super::merge::Merge;
+
+/// A cluster is replaced by its nodes from this many of its widths away.
+/// Each node then divides the error of interpolation by at least 5.
+const SEPARATION: f64 = 0.8;
+/// With up to this many roots for each node, one dense block is cheaper than clusters.
+pub const DENSE_UP_TO: usize = 8;
+
+pub struct Cluster {
+    pub indices: Range<usize>,
+    /// Its poles and roots lie in `start..=start + width`.
+    pub start: f64,
+    pub width: f64,
+    pub depth: usize,
+    halves: Option<[usize; 2]>,
+}
+
+/// The rows or the columns of a block.
+#[derive(Clone)]
+pub enum Side {
+    /// Poles as rows, or roots as columns.
+    Points(Range<usize>),
+    /// The nodes of a cluster.
+    Nodes(usize),
+}
+
+#[derive(Clone)]
+pub enum Step {
+    /// Adds roots, or the nodes of a half, to the sources at a cluster's nodes.
+    Collect { cluster: usize, from: Side, is_first: bool },
+    /// Starts the sums at poles, or at the nodes of a half, from those at a cluster's nodes.
+    Spread { cluster: usize, to: Side },
+    /// Adds a block of the Cauchy matrix times sources to sums.
+    Interact { to: Side, from: Side, is_first: bool },
+    /// The sums at these poles are complete.
+    Finish(Range<usize>),
+}
+
+pub struct Schedule {
+    /// Each comes after its halves.
+    pub clusters: Vec<Cluster>,
+    /// First upwards, then downwards and depth first, so only one cluster a level holds sums.
+    pub steps: Vec<Step>,
+}
+
+/// The most points in a cluster that is not halved, when there are `roots` in all.
+pub fn largest_cluster(roots: usize, nodes: usize) -> usize {
+    if roots <= DENSE_UP_TO * nodes { roots } else { 2 * nodes + 12 }
+}
+
+impl Schedule {
+    pub fn new(merge: &Merge, nodes: usize) -> Self {
+        let roots = merge.rows.len();
+        let mut schedule = Self { clusters: Vec::new(), steps: Vec::new() };
+        let top = schedule.divide(merge, 0..roots, 0, largest_cluster(roots, nodes));
+        schedule.distribute(top, &[top], None);
+
+        let downward = std::mem::take(&mut schedule.steps);
+        let mut is_source = vec![false; schedule.clusters.len()];
+        for step in &downward {
+            if let Step::Interact { from: Side::Nodes(cluster), .. } = step {
+                is_source[*cluster] = true;
+            }
+        }
+        schedule.collect(top, &is_source, false);
+        schedule.steps.extend(downward);
+        schedule
+    }
+
+    fn divide(&mut self, merge: &Merge, indices: Range<usize>, depth: usize, most: usize) -> usize {
+        let middle = indices.start + indices.len() / 2;
+        let halves = (indices.len() > most).then(|| {
+            [indices.start..middle, middle..indices.end]
+                .map(|half| self.divide(merge, half, depth + 1, most))
+        });
+        let start = merge.poles.bases[indices.start];
+        let width = merge.roots.point(indices.end - 1).minus(start.into());
+        self.clusters.push(Cluster { indices, start, width, depth, halves });
+        self.clusters.len() - 1
+    }
+
+    /// The upward steps within `cluster`, for the sources that something needs.
+    fn collect(&mut self, cluster: usize, is_source: &[bool], parent_needs_it: bool) {
+        let is_needed = parent_needs_it || is_source[cluster];
+        let parts = match self.clusters[cluster].halves {
+            Some(halves) => {
+                halves.into_iter().for_each(|half| self.collect(half, is_source, is_needed));
+                halves.map(Side::Nodes).to_vec()
+            }
+            None => vec![self.side(cluster, false)],
+        };
+        if is_needed {
+            let step = |(part, from)| Step::Collect { cluster, from, is_first: part == 0 };
+            self.steps.extend(parts.into_iter().enumerate().map(step));
+        }
+    }
+
+    /// The downward steps that give `target` the effect of `sources`, and of the sums at the nodes
+    /// of its `parent`, if it has any.
+    fn distribute(&mut self, target: usize, sources: &[usize], parent: Option<usize>) {
+        let mut sorted = Sources::default();
+        sources.iter().for_each(|&source| self.sort(target, source, &mut sorted));
+
+        let has_sums = parent.is_some() || !sorted.for_nodes.is_empty();
+        let with_sums = has_sums.then_some(target);
+        self.sum(Side::Nodes(target), parent, sorted.for_nodes);
+        if let Some(halves) = self.clusters[target].halves {
+            halves
+                .into_iter()
+                .for_each(|half| self.distribute(half, &sorted.for_halves, with_sums));
+        } else {
+            self.sum(self.side(target, false), with_sums, sorted.for_points);
+            self.steps.push(Step::Finish(self.clusters[target].indices.clone()));
+        }
+    }
+
+    fn sum(&mut self, to: Side, inherited: Option<usize>, sources: Vec<Side>) {
+        self.steps.extend(inherited.map(|cluster| Step::Spread { cluster, to: to.clone() }));
+        for (index, from) in sources.into_iter().enumerate() {
+            let is_first = index == 0 && inherited.is_none();
+            self.steps.push(Step::Interact { to: to.clone(), from, is_first });
+        }
+    }
+
+    /// Decides where `source` meets `target`, halving the wider of two that are too close.
+    fn sort(&self, target: usize, source: usize, sorted: &mut Sources) {
+        let (to, from) = (&self.clusters[target], &self.clusters[source]);
+        let gap = (from.start - to.start - to.width).max(to.start - from.start - from.width);
+        let [to_is_far, from_is_far] = [to, from].map(|cluster| gap >= SEPARATION * cluster.width);
+        let to_is_ready = to_is_far || to.halves.is_none();
+        match from.halves.filter(|_| !from_is_far) {
+            Some(halves) if to_is_ready || from.width > to.width => {
+                halves.into_iter().for_each(|half| self.sort(target, half, sorted));
+            }
+            _ if !to_is_ready => sorted.for_halves.push(source),
+            _ if to_is_far => sorted.for_nodes.push(self.side(source, from_is_far)),
+            _ => sorted.for_points.push(self.side(source, from_is_far)),
+        }
+    }
+
+    fn side(&self, cluster: usize, is_far: bool) -> Side {
+        if is_far {
+            Side::Nodes(cluster)
+        } else {
+            Side::Points(self.clusters[cluster].indices.clone())
+        }
+    }
+}
+
+/// The sources of one cluster, by the part of it that they act on.
+#[derive(Default)]
+struct Sources {
+    for_nodes: Vec<Side>,
+    for_points: Vec<Side>,
+    for_halves: Vec<usize>,
+}

@@ -1,0 +1,213 @@
+//! The way down the tree: some columns of `leaves * lowest merges * ... * top merge`.
+//!
+//! The top merge's columns are written directly, and every other factor is multiplied into them in
+//! place, one panel of columns at a time. It takes no messages, and about `600 n` flops a column
+//! for each level of large merges, less what deflates.
+
+use ndarray::{ArrayRef2, ArrayViewMut2, Axis, Zip, aview1, s};
+
+use super::merge::Merge;
+use super::multipole::{Multipole, row_major, workspace_reals};
+use super::{Node, Tree, leaf};
+use crate::kernel::cauchy::{self, Points};
+use crate::kernel::secular::FAR;
+use crate::kernel::{Cpu, Matrix, Real, Scalar};
+use crate::layout::{STRIPE_BYTES, Stripes};
+
+/// Above this order, a subtree's fast products beat one dense product.
+const LARGEST_DENSE: usize = 384;
+/// The rows of the top merge that are made at once.
+const BATCH: usize = 64;
+
+/// Some rows of some adjacent columns, row-major.
+type Panel<'a, R> = ArrayViewMut2<'a, R>;
+
+/// The most entries of multipole blocks that are kept, beside vectors of this shape.
+/// The rest are made again for each panel.
+fn room_for_blocks(rows: usize, cols: usize) -> usize {
+    rows * (cols / 3).clamp(80, 200)
+}
+
+/// An upper bound on the reals that [`descend`] holds beside the tree and vectors of this shape.
+pub fn working_reals(rows: usize, cols: usize, real_bytes: usize, threads: usize) -> usize {
+    let (width, half) = (STRIPE_BYTES / real_bytes, rows.div_ceil(2));
+    let dense = half.min(LARGEST_DENSE).next_multiple_of(width).pow(2);
+    let blocks = if cols > width { room_for_blocks(rows, cols) } else { 0 };
+    // Dense subtrees nest, and each is copied once.
+    let shared = blocks.max(4 * dense);
+    shared + threads * (workspace_reals(half, real_bytes, width) + BATCH * width)
+}
+
+/// Writes the root's `columns` into the zeros of `stripes`.
+pub fn descend<T: Scalar>(cpu: &Cpu, tree: &Tree, columns: &[usize], stripes: &mut Stripes<T>) {
+    if columns.is_empty() {
+        return;
+    }
+    // The work is real, so a complex stripe has room for its neighbour's columns too.
+    let root = Node::root(tree.matrix.diagonal.len());
+    let width = STRIPE_BYTES / size_of::<T::Real>();
+    let mut stripes: Vec<&mut [T]> = (stripes.iter_mut())
+        .map(|stripe| stripe.entries.into_slice().expect("a stripe is contiguous"))
+        .collect();
+    let panels = stripes.iter_mut().step_by(T::PARTS).zip(columns.chunks(width));
+    let panels = panels.map(|(stripe, columns)| {
+        let panel = Panel::from_shape((root.order, width), bytemuck::cast_slice_mut(stripe));
+        let whole_vectors = columns.len().next_multiple_of(width / 4);
+        panel.expect("a stripe has all rows").slice_move(s![.., ..whole_vectors])
+    });
+    let room = room_for_blocks(root.order, columns.len());
+    Descent { cpu, tree, room }.form::<T::Real>(root, columns, &mut Vec::from_iter(panels));
+    if T::IS_COMPLEX {
+        cpu.for_each(stripes.chunks_mut(2), widen);
+    }
+}
+
+/// Spreads the real numbers in the first of one or two complex stripes over both.
+fn widen<T: Scalar>(stripes: &mut [&mut [T]]) {
+    let width = STRIPE_BYTES / size_of::<T>();
+    let mut reals: Vec<T::Real> = Vec::new();
+    for start in (0..stripes[0].len()).step_by(width) {
+        bytemuck::cast_slice(&stripes[0][start..][..width]).clone_into(&mut reals);
+        for (stripe, reals) in stripes.iter_mut().zip(reals.chunks(width)) {
+            stripe[start..].iter_mut().zip(reals).for_each(|(z, &x)| *z = T::from_real(x));
+        }
+    }
+}
+
+struct Descent<'a> {
+    cpu: &'a Cpu,
+    tree: &'a Tree,
+    room: usize,
+}
+
+impl Descent<'_> {
+    /// Writes `columns` of a node's eigenvectors into zero panels.
+    fn form<R: Real>(&self, node: Node, columns: &[usize], panels: &mut [Panel<'_, R>]) {
+        let shares = columns.chunks(panels[0].ncols());
+        let Some(halves) = node.halves() else {
+            let vectors = self.leaf_vectors(node);
+            for (panel, columns) in panels.iter_mut().zip(shares) {
+                for (mut target, &column) in panel.columns_mut().into_iter().zip(columns) {
+                    target.zip_mut_with(&vectors.column(column), |x, &y| *x = R::of(y));
+                }
+            }
+            return;
+        };
+        let merge = self.tree.merge(node);
+        let mut roots = vec![None; node.order];
+        merge.rows.iter().enumerate().for_each(|(root, &column)| roots[column] = Some(root));
+        self.cpu.for_each(panels.iter_mut().zip(shares), |(panel, columns)| {
+            self.write_columns(&merge, &roots, columns, panel);
+            rotate(&merge, panel);
+        });
+        drop((merge, roots));
+        self.multiply_halves(halves, panels);
+    }
+
+    /// Multiplies `panels` from the left by a node's eigenvectors.
+    fn multiply<R: Real>(&self, node: Node, panels: &mut [Panel<'_, R>]) {
+        let cols = panels.iter().map(|panel| panel.ncols()).sum();
+        match node.halves() {
+            Some(halves) if !self.is_better_dense(node, cols) => {
+                self.multiply_by_merge(&self.tree.merge(node), panels);
+                self.multiply_halves(halves, panels);
+            }
+            _ => self.multiply_densely(node, panels),
+        }
+    }
+
+    fn multiply_halves<R: Real>(&self, [upper, lower]: [Node; 2], panels: &mut [Panel<'_, R>]) {
+        let (mut above, mut below): (Vec<_>, Vec<_>) =
+            panels.iter_mut().map(|panel| panel.view_mut().split_at(Axis(0), upper.order)).unzip();
+        self.multiply(upper, &mut above);
+        self.multiply(lower, &mut below);
+    }
+
+    /// Whether forming a subtree's eigenvectors first saves work on `cols` columns.
+    fn is_better_dense(&self, node: Node, cols: usize) -> bool {
+        node.order <= LARGEST_DENSE && {
+            let (by_factors, at_once) = (self.tree.dense_work(node), node.order.pow(2));
+            by_factors * node.order + at_once * cols < by_factors * cols
+        }
+    }
+
+    fn multiply_by_merge<R: Real>(&self, merge: &Merge, panels: &mut [Panel<'_, R>]) {
+        if merge.rows.is_empty() {
+            return;
+        }
+        let product = Multipole::new(self.cpu, merge, if panels.len() > 1 { self.room } else { 0 });
+        self.cpu.for_each(panels, |panel| {
+            product.apply(panel);
+            rotate(merge, panel);
+        });
+    }
+
+    fn multiply_densely<R: Real>(&self, node: Node, panels: &mut [Panel<'_, R>]) {
+        let (cpu, vectors) = (self.cpu, self.all_vectors::<R>(node));
+        cpu.for_each(panels, |panel| {
+            let mut copy = cpu.scratch(panel.len());
+            if cauchy::gather_rows(cpu, panel, 0..node.order, &mut copy) {
+                cpu.gemm(1.0, vectors.view(), row_major(&copy, panel.ncols()), 0.0, panel);
+            }
+        });
+    }
+
+    fn all_vectors<R: Real>(&self, node: Node) -> Matrix<R> {
+        let width = STRIPE_BYTES / size_of::<R>();
+        let mut padded = self.cpu.row_major(node.order, node.order.next_multiple_of(width / 4));
+        let mut panels = Vec::from_iter(padded.axis_chunks_iter_mut(Axis(1), width));
+        self.form(node, &Vec::from_iter(0..node.order), &mut panels);
+        let mut vectors = self.cpu.row_major(node.order, node.order);
+        let unpadded = padded.slice(s![.., ..node.order]);
+        cauchy::gather_rows(self.cpu, &unpadded, 0..node.order, vectors.entries_mut());
+        vectors
+    }
+
+    fn leaf_vectors(&self, node: Node) -> Matrix<f64> {
+        let mut vectors = self.cpu.matrix(node.order, node.order);
+        vectors.diag_mut().fill(1.0);
+        leaf::solve(&self.tree.matrix, node, vectors.entries_mut())
+            .expect("the same iteration converged on the way up");
+        vectors
+    }
+
+    /// Writes `columns` of a merge's factor, without its rotations. `roots` has each column's root.
+    fn write_columns<R: Real>(
+        &self,
+        merge: &Merge,
+        roots: &[Option<usize>],
+        columns: &[usize],
+        panel: &mut ArrayRef2<R>,
+    ) {
+        let width = panel.ncols();
+        let source = |col: usize| match columns.get(col).and_then(|&column| roots[column]) {
+            Some(root) => (merge.roots.point(root), merge.roots.factors[root]),
+            None => (FAR.into(), 0.0),
+        };
+        let sources: Points = (0..width).map(source).collect();
+        let mut block = self.cpu.scratch(BATCH * width);
+        for (rows, start) in merge.rows.chunks(BATCH).zip((0..).step_by(BATCH)) {
+            let poles = merge.poles.run(start..start + rows.len());
+            cauchy::fill(self.cpu, poles, sources.run(0..width), &mut block);
+            for (&row, entries) in rows.iter().zip(block.chunks_exact(width)) {
+                panel.row_mut(row).assign(&aview1(entries));
+            }
+        }
+        for (col, &column) in columns.iter().enumerate() {
+            if roots[column].is_none() {
+                panel[[column, col]] = R::one();
+            }
+        }
+    }
+}
+
+/// Multiplies `panel` from the left by a merge's rotations.
+fn rotate<R: Real>(merge: &Merge, panel: &mut ArrayRef2<R>) {
+    for rotation in merge.rotations.iter().rev() {
+        let ([i, j], cos, sin) = (rotation.rows, R::of(rotation.cos), R::of(rotation.sin));
+        let (first, second) = panel.multi_slice_mut((s![i, ..], s![j, ..]));
+        Zip::from(first).and(second).for_each(|x, y| {
+            (*x, *y) = (cos * *x + sin * *y, cos * *y - sin * *x);
+        });
+    }
+}
