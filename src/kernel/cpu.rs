@@ -87,7 +87,7 @@ impl Cpu {
     pub fn copy<T: Pod>(&self, source: &ArrayRef2<T>) -> Matrix<T> {
         let mut copy =
             Matrix::from_buffer(self.scratch(source.len()), source.nrows(), source.ncols());
-        copy.assign(source);
+        super::assign(&mut copy, source);
         copy
     }
 

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bytemuck::Pod;
 
-const CACHE_LINE: usize = 64;
+pub(super) const CACHE_LINE: usize = 64;
 /// Smaller buffers come from the heap, where they cannot fragment the arena.
 const SMALLEST_BYTES: usize = 16 << 10;
 

@@ -3,6 +3,7 @@
 pub mod blas;
 mod blas_threads;
 pub mod cauchy;
+mod copy;
 mod cpu;
 mod float_state;
 mod gemm;
@@ -18,6 +19,7 @@ mod small_gemm;
 pub mod triangular;
 
 pub use blas_threads::SerialBlas;
+pub use copy::{assign, assign_map};
 pub use cpu::Cpu;
 pub use float_state::DefaultFloatState;
 pub use gemm::{Operand, adjoint, conjugate};

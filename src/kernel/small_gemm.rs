@@ -9,6 +9,7 @@ use std::ops::Range;
 use ndarray::ArrayRef2;
 use num_traits::{One, Zero};
 
+use super::memory::CACHE_LINE;
 use super::simd::{Kernel, Simd, prefetch};
 use super::{Cpu, Operand, Scalar};
 
@@ -32,6 +33,9 @@ pub fn multiply<T: Scalar>(
     let depth = a.view.ncols();
     assert!(a.view.nrows() == c.nrows() && b.view.dim() == (depth, c.ncols()));
     assert!(has_contiguous_columns(&a.view) && has_contiguous_columns(c));
+    if !beta.is_zero() && !beta.is_one() {
+        c.map_inplace(|entry| *entry = entry.scale(beta));
+    }
     let in_reals = |stride: isize| stride * T::PARTS as isize;
     let upcoming = upcoming.as_ptr_range();
     cpu.vectorize(Product::<T> {
@@ -46,7 +50,7 @@ pub fn multiply<T: Scalar>(
         c_step: in_reals(c.strides()[1]),
         c: c.as_mut_ptr().cast(),
         alpha,
-        beta,
+        accumulate: !beta.is_zero(),
         conjugate_a: a.conjugated,
         conjugate_b: b.conjugated,
         upcoming: upcoming.start.cast()..upcoming.end.cast(),
@@ -66,7 +70,7 @@ struct Product<T: Scalar> {
     c: *mut T::Real,
     c_step: isize,
     alpha: T::Real,
-    beta: T::Real,
+    accumulate: bool,
     conjugate_a: bool,
     conjugate_b: bool,
     upcoming: Range<*const u8>,
@@ -87,7 +91,7 @@ impl<T: Scalar> Kernel<T::Real> for Product<T> {
             }
             self.a = self.a.wrapping_offset(self.depth as isize * self.a_step);
             self.b = self.b.wrapping_offset(self.depth as isize * self.b_step);
-            self.beta = One::one();
+            self.accumulate = true;
         }
     }
 }
@@ -157,7 +161,7 @@ impl<T: Scalar> Product<T> {
         for _ in 0..self.depth {
             if ahead < self.upcoming.end {
                 prefetch(ahead);
-                ahead = ahead.wrapping_add(32);
+                ahead = ahead.wrapping_add(CACHE_LINE);
             }
             let mut column = [zero; VECTORS];
             for (k, vector) in column.iter_mut().enumerate() {
@@ -178,20 +182,24 @@ impl<T: Scalar> Product<T> {
         self.upcoming.start = ahead;
 
         let (of_real, of_imaginary) = self.weights(simd);
+        let (accumulate, c_step) = (self.accumulate, self.c_step);
+        let corner = self.c.wrapping_offset(col as isize * c_step).wrapping_add(row);
         for j in 0..SUMS / T::PARTS {
             let (real, imaginary) = (sums[j * T::PARTS], sums[(j + 1) * T::PARTS - 1]);
             for k in 0..VECTORS {
-                let mut value = simd.mul(real[k], of_real);
+                let c = corner.wrapping_offset(j as isize * c_step).wrapping_add(k * S::LANES);
+                // SAFETY: this vector is part of the block.
+                let old = if accumulate {
+                    unsafe { load::<_, S, PARTIAL>(simd, c, lanes) }
+                } else {
+                    zero
+                };
+                let mut value = simd.mul_add(real[k], of_real, old);
                 if T::IS_COMPLEX {
                     value = simd.mul_add(simd.swap_pairs(imaginary[k]), of_imaginary, value);
                 }
-                // SAFETY: this vector is part of the block.
+                // SAFETY: as above.
                 unsafe {
-                    let c = self.c.offset((col + j) as isize * self.c_step).add(row + k * S::LANES);
-                    if !self.beta.is_zero() {
-                        let old = load::<_, S, PARTIAL>(simd, c, lanes);
-                        value = simd.mul_add(old, simd.splat(self.beta), value);
-                    }
                     if PARTIAL { simd.store_first(c, lanes, value) } else { simd.store(c, value) }
                 }
             }

@@ -7,7 +7,7 @@ use ndarray::{ArrayRef2, ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2, s
 
 use super::{Distributed, Layout, Storage, StorageMut, Transfer};
 use crate::comm::Team;
-use crate::kernel::{Buffer, Cpu};
+use crate::kernel::{Buffer, Cpu, assign};
 
 /// A row of a stripe of eigenvectors: four AVX-512 vectors.
 pub const STRIPE_BYTES: usize = 256;
@@ -64,7 +64,10 @@ impl<T: Pod> Stripes<T> {
             let (row, start, end) =
                 (top.max(first_row), cols.start.max(left), cols.end.min(left + self.width));
             let stored = stripe.slice(s![row - first_row.., start - left..end - left]);
-            block.slice_mut(s![row - top.., start - cols.start..end - cols.start]).assign(&stored);
+            assign(
+                &mut block.slice_mut(s![row - top.., start - cols.start..end - cols.start]),
+                &stored,
+            );
         }
     }
 

@@ -7,7 +7,7 @@ use ndarray::{ArrayView2, s};
 
 use super::grid::{Grid, Sides};
 use super::{PanelTeam, Parameters, Triangle, sweep};
-use crate::kernel::{Matrix, Scalar, adjoint};
+use crate::kernel::{Matrix, Scalar, adjoint, assign};
 use crate::layout::{Axis, Dense, Transfer};
 
 pub struct Aggregate<'a, T: 'static> {
@@ -46,7 +46,7 @@ impl<'a, T: Scalar> Aggregate<'a, T> {
         for (side, pair) in [(rows, [&u.rows, &v.rows]), (cols, [&v.cols, &u.cols])] {
             for (first, factor) in [used, used + width].into_iter().zip(pair) {
                 let top = side.nrows() - factor.nrows();
-                side.slice_mut(s![top.., first..first + width]).assign(factor);
+                assign(&mut side.slice_mut(s![top.., first..first + width]), factor);
             }
         }
         self.widths.push(width);

@@ -10,7 +10,7 @@ use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2, Axis, s};
 
 use super::Triangle;
 use super::grid::Sides;
-use crate::kernel::{Cpu, Matrix, Real, Scalar, adjoint};
+use crate::kernel::{Cpu, Matrix, Real, Scalar, adjoint, assign_map};
 use crate::layout::Stripe;
 
 const TILE_ROWS: usize = 48;
@@ -100,6 +100,12 @@ pub fn update_and_multiply<T: Scalar>(
     Sides { rows: w_rows.expect("there is a thread"), cols: w_cols }
 }
 
+/// The rows of a row-major operand that the tile at `top` needs, if they are contiguous.
+fn tile_at<T>(operand: ArrayView2<'_, T>, top: usize) -> &[T] {
+    let end = operand.nrows().min(top + TILE_ROWS);
+    operand.slice_move(s![top..end, ..]).to_slice().unwrap_or_default()
+}
+
 /// The operands of a pass. Rows and columns are local, and counted from the trailing matrix's first.
 struct Sweep<'a, T: 'static> {
     cpu: &'a Cpu,
@@ -138,10 +144,7 @@ impl<T: Scalar> Sweep<'_, T> {
     fn stripe(&self, mut task: Task<'_, T>, w_rows: &mut ArrayRef2<T>) {
         let (cpu, cols) = (self.cpu, task.cols);
         let mut right = cpu.row_major_scratch(self.factors.cols.ncols(), cols.len());
-        right.zip_mut_with(
-            &self.factors.cols.slice(s![cols.clone(), ..]).t(),
-            |entry: &mut T, x| *entry = x.conj(),
-        );
+        assign_map(&mut right, &self.factors.cols.slice(s![cols.clone(), ..]).t(), T::conj);
         let u_cols = self.u.cols.slice(s![cols.clone(), ..]);
         let last_col = self.globals.cols[cols.end - 1];
 
@@ -170,8 +173,23 @@ impl<T: Scalar> Sweep<'_, T> {
                 .then(|| self.below_diagonal(&tile, &rows, &cols));
             let tile = masked.as_ref().map_or(tile.view(), |masked| masked.view());
             let u_rows = self.u.rows.slice(s![rows.clone(), ..]);
-            cpu.gemm(1.0, tile, u_cols, 1.0, &mut w_rows.slice_mut(s![rows, ..]));
-            cpu.gemm(1.0, adjoint(tile), u_rows, 1.0, &mut task.w);
+            let mut w_rows = w_rows.slice_mut(s![rows, ..]);
+            cpu.gemm_prefetching(
+                1.0,
+                tile.into(),
+                u_cols.into(),
+                1.0,
+                &mut w_rows,
+                tile_at(self.factors.rows, top),
+            );
+            cpu.gemm_prefetching(
+                1.0,
+                adjoint(tile),
+                u_rows.into(),
+                1.0,
+                &mut task.w,
+                tile_at(self.u.rows.view(), top),
+            );
         }
     }
 
@@ -182,13 +200,15 @@ impl<T: Scalar> Sweep<'_, T> {
         rows: &Range<usize>,
         cols: &Range<usize>,
     ) -> Matrix<T> {
-        let mut masked = self.cpu.row_major(rows.len(), cols.len());
+        let mut masked = self.cpu.copy(&tile.t()).transposed();
         let cols = &self.globals.cols[cols.clone()];
-        for (k, &row) in self.globals.rows[rows.clone()].iter().enumerate() {
-            let below = cols.partition_point(|&col| col < row);
-            masked.slice_mut(s![k, ..below]).assign(&tile.slice(s![k, ..below]));
-            if cols.get(below) == Some(&row) {
-                masked[[k, below]] = T::from_real(tile[[k, below]].re() * Real::of(0.5));
+        for (entries, &row) in
+            masked.entries_mut().chunks_mut(cols.len()).zip(&self.globals.rows[rows.clone()])
+        {
+            let end = cols.partition_point(|&col| col <= row);
+            entries[end..].fill(T::zero());
+            if cols[..end].last() == Some(&row) {
+                entries[end - 1] = T::from_real(entries[end - 1].re() * Real::of(0.5));
             }
         }
         masked
