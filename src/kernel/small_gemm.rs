@@ -188,8 +188,8 @@ impl<T: Scalar> Product<T> {
             let (real, imaginary) = (sums[j * T::PARTS], sums[(j + 1) * T::PARTS - 1]);
             for k in 0..VECTORS {
                 let c = corner.wrapping_offset(j as isize * c_step).wrapping_add(k * S::LANES);
-                // SAFETY: this vector is part of the block.
                 let old = if accumulate {
+                    // SAFETY: this vector is part of the block.
                     unsafe { load::<_, S, PARTIAL>(simd, c, lanes) }
                 } else {
                     zero
@@ -198,7 +198,7 @@ impl<T: Scalar> Product<T> {
                 if T::IS_COMPLEX {
                     value = simd.mul_add(simd.swap_pairs(imaginary[k]), of_imaginary, value);
                 }
-                // SAFETY: as above.
+                // SAFETY: this vector is part of the block.
                 unsafe {
                     if PARTIAL { simd.store_first(c, lanes, value) } else { simd.store(c, value) }
                 }

@@ -1,6 +1,7 @@
 //! The parameters of full-to-band that are worth comparing.
 
 use super::Request;
+use crate::dense::rect_qr::THIN;
 use crate::reduction::full_to_band::Parameters;
 
 /// A rank that holds a smaller square of the matrix than this only adds messages.
@@ -65,6 +66,8 @@ pub fn full_to_band(
     let mut teams = vec![rows, 2 * rows, 4 * rows, 16 * rows];
     teams.iter_mut().for_each(|size| *size = ranks.min(*size));
     teams.dedup();
+    // No rank should hold a square of the panel's width that rivals its share of the matrix.
+    let wide_panels = width > THIN && 2 * width * ranks.isqrt() > order;
     let with_depth = |depth: usize| {
         teams.iter().map(move |&panel_ranks| Parameters {
             width,
@@ -74,6 +77,7 @@ pub fn full_to_band(
             depth,
             panel_ranks,
             overlap: false,
+            wide_panels,
             vector_rows: 1,
         })
     };

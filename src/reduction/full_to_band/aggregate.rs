@@ -6,7 +6,7 @@
 use ndarray::{ArrayView2, s};
 
 use super::grid::{Grid, Sides};
-use super::{PanelTeam, Parameters, Triangle, sweep};
+use super::{PanelTeam, Parameters, Triangle, panel, sweep};
 use crate::kernel::{Matrix, Scalar, adjoint, assign};
 use crate::layout::{Axis, Dense, Transfer};
 
@@ -71,7 +71,7 @@ impl<'a, T: Scalar> Aggregate<'a, T> {
         let right = adjoint(factors.cols.slice(s![cols, ..]));
         team.cpu.gemm(1.0, factors.rows.slice(s![rows, ..]), right, 1.0, &mut terms);
 
-        let mut panel = Dense::zeros(team, super::Panel::<T>::layout(n, members));
+        let mut panel = Dense::zeros(team, panel::layout(team, n, members));
         self.grid.fibre.sum(terms, columns.start, a.layout.cols.window(columns), &mut panel);
         panel
     }

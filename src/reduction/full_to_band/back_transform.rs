@@ -12,7 +12,7 @@ use super::Parameters;
 use super::face::Face;
 use crate::comm::Team;
 use crate::dense::reconstruction::factor_from_gram;
-use crate::kernel::{Cpu, Matrix, Scalar, adjoint};
+use crate::kernel::{Cpu, Matrix, Scalar, adjoint, conjugate};
 use crate::layout::{Axis, Dense, Layout, Stripe, Transfer, Vectors};
 
 /// The reflectors applied at once: enough to hide the passes over `Z`, and few enough that the
@@ -91,13 +91,7 @@ impl<T: Scalar> Reflectors<T> {
         }
         let mut gram = cpu.row_major(numbers.len(), numbers.len());
         if pieces.parts.is_some() {
-            cpu.gemm(
-                1.0,
-                crate::kernel::conjugate(pieces.local.view()),
-                pieces.local.t(),
-                0.0,
-                &mut gram,
-            );
+            cpu.gemm(1.0, conjugate(pieces.local.view()), pieces.local.t(), 0.0, &mut gram);
         }
         team.sum(gram.entries_mut());
         (face.share(transit), factor_from_gram(cpu, &gram))

@@ -3,9 +3,11 @@
 
 use std::ops::Range;
 
+use ndarray::s;
+
 use crate::comm::Team;
 use crate::kernel::{Matrix, Scalar};
-use crate::layout::{Axis, Dense, DenseView, Distributed, Layout, Transfer};
+use crate::layout::{Axis, Dense, DenseView, DenseViewMut, Distributed, Layout, Transfer};
 
 /// One face of a cuboid of ranks. Two of its directions divide the rows and the columns of a panel;
 /// the ranks along the third share their block, and each handles a piece of its rows in transit.
@@ -31,8 +33,8 @@ pub struct Transit<T: 'static> {
 
 impl<T: Scalar> Transit<T> {
     /// The whole panel, divided into all ranks' pieces.
-    pub fn pieces(&mut self) -> crate::layout::DenseViewMut<'_, T> {
-        let local = self.block.slice_mut(ndarray::s![self.piece.clone(), ..]);
+    pub fn pieces(&mut self) -> DenseViewMut<'_, T> {
+        let local = self.block.slice_mut(s![self.piece.clone(), ..]);
         Distributed { layout: self.layout.clone(), parts: self.parts, local }
     }
 

@@ -58,8 +58,8 @@ pub fn reduce<T: Scalar>(
         if aggregate.is_full() && !parameters.fuses() {
             aggregate.flush(&mut a, start);
         }
-        let u = grid.spread(&panel.u, start);
-        let mut w = Dense::row_major(team, panel.u.layout.clone());
+        let u = grid.spread(panel.u(), start);
+        let mut w = Dense::row_major(team, panel.u().layout.clone());
         if aggregate.is_full() {
             grid.sum(
                 sweep::update_and_multiply(team.cpu, &mut a, start, aggregate.take(), &u),
@@ -68,13 +68,13 @@ pub fn reduce<T: Scalar>(
             );
         } else {
             grid.sum(sweep::multiply(team.cpu, &mut a, start, &u), start, &mut w);
-            aggregate.add_product(&a, &panel.u, start, &mut w);
+            aggregate.add_product(&a, panel.u(), start, &mut w);
         }
-        let v = panel.update_vectors(team, &w);
+        let v = panel.update_vectors(team, w);
         aggregate.push(&u, &grid.spread(&v, start));
 
         if let Some(reflectors) = &mut reflectors {
-            reflectors.push(panel.u);
+            reflectors.push(panel.into_u());
         }
     }
     (band, reflectors)

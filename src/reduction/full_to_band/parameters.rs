@@ -13,6 +13,8 @@ pub struct Parameters {
     /// How many panels' updates are aggregated before they are applied. One is the right-looking
     /// algorithm, and all of them the paper's left-looking one.
     pub depth: usize,
+    /// Whether panels go to rect-QR on all ranks, rather than to TSQR on a few.
+    pub wide_panels: bool,
     /// The most ranks that share a thin panel.
     pub panel_ranks: usize,
     /// Whether ranks apply the update while others factor the next panel. Otherwise, on one layer,
@@ -26,6 +28,7 @@ pub struct Parameters {
 #[derive(Clone, Debug)]
 pub struct PanelTeam {
     pub columns: Range<usize>,
+    pub is_wide: bool,
     pub first: usize,
     pub size: usize,
     among: usize,
@@ -67,7 +70,7 @@ impl Parameters {
             let (first, size) = (next, self.team_size(order - end));
             // Skipping a rank keeps the same few from leading every time.
             next = (first + size + usize::from(size + 1 < among)) % among;
-            PanelTeam { columns: start..end, first, size, among }
+            PanelTeam { columns: start..end, is_wide: self.wide_panels, first, size, among }
         })
     }
 }

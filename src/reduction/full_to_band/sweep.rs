@@ -10,6 +10,7 @@ use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2, Axis, s};
 
 use super::Triangle;
 use super::grid::Sides;
+use crate::comm::add;
 use crate::kernel::{Cpu, Matrix, Real, Scalar, adjoint, assign_map};
 use crate::layout::Stripe;
 
@@ -94,7 +95,7 @@ pub fn update_and_multiply<T: Scalar>(
     });
 
     let w_rows = shares.into_iter().map(|(w_rows, _)| w_rows).reduce(|mut sum, term| {
-        crate::comm::add(sum.entries_mut(), term.entries());
+        add(sum.entries_mut(), term.entries());
         sum
     });
     Sides { rows: w_rows.expect("there is a thread"), cols: w_cols }

@@ -30,6 +30,7 @@ fn random_parameters(rng: &mut fastrand::Rng, ranks: usize) -> Parameters {
         depth: [1, 1, 2, 3, usize::MAX][rng.usize(..5)],
         panel_ranks: rng.usize(1..9),
         overlap: rng.bool(),
+        wide_panels: rng.u8(..4) == 0,
         vector_rows: rng.usize(1..=ranks),
     }
 }
