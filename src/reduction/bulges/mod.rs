@@ -1,0 +1,43 @@
+//! What the two reductions from one band to a narrower one share: where the bulges are, the band
+//! with room for them, one rank's chase, and the reflectors.
+
+mod geometry;
+mod local;
+mod reflectors;
+mod workspace;
+
+pub use geometry::{Chase, Geometry};
+pub use reflectors::{Batching, Reflectors};
+pub use workspace::{FOLD_WORDS, Workspace};
+
+#[cfg(test)]
+pub mod checks {
+    use ndarray::Array2;
+
+    use super::Reflectors;
+    use crate::comm::Team;
+    use crate::kernel::Scalar;
+    use crate::layout::Band;
+    use crate::testing::*;
+
+    /// Asserts that `reduce` takes the band of `matrix` from one width to another by a unitary
+    /// similarity, which its reflectors apply.
+    pub fn assert_reduces<T: Scalar>(
+        team: &Team,
+        matrix: &Array2<T>,
+        (from, to): (usize, usize),
+        reduce: impl Fn(Band<T>) -> (Band<T>, Option<Reflectors<T>>),
+    ) {
+        let band = distribute_band(team, matrix, from);
+        let before = gather_band(team, &band);
+        let (band, reflectors) = reduce(band);
+        assert_eq!(band.width(), to.min(from));
+        let identity = distribute_vectors(team, &Array2::eye(matrix.nrows()));
+        let q = gather(team, &reflectors.unwrap().apply(team, identity));
+        let after = gather_band(team, &band);
+        if team.rank() == 0 {
+            assert!(after.diag().iter().all(|&entry| entry == entry.conj()));
+            assert_similar(&before, &q, &after);
+        }
+    }
+}

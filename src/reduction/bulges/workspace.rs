@@ -1,0 +1,139 @@
+//! A band with room for bulges, in contiguous ranges of columns, and the record of its reflectors.
+
+use std::ops::Range;
+
+use ndarray::{ArrayView1, ArrayViewMut1, ArrayViewMut2, ShapeBuilder, s};
+
+use super::{Geometry, Reflectors};
+use crate::comm::{Team, even_cuts};
+use crate::kernel::{Matrix, Scalar};
+use crate::layout::{
+    Axis, Band, Dense, DenseViewMut, Distributed, Layout, Storage, StorageMut, Transfer,
+};
+
+/// The longest message when the records of the halos go home.
+pub const FOLD_WORDS: usize = 1 << 16;
+
+/// A rank's columns in lower band storage, after a halo for the columns just before them.
+pub struct Window<T: 'static> {
+    /// The columns that the rank owns.
+    pub own: Range<usize>,
+    halo: usize,
+    entries: Matrix<T>,
+}
+
+impl<T> Window<T> {
+    /// Where a column is stored.
+    pub(super) fn place(&self, col: usize) -> usize {
+        col + self.halo - self.own.start
+    }
+
+    /// A block of the matrix. Whatever it has above the diagonal stands for other entries.
+    pub fn block(&mut self, rows: Range<usize>, cols: Range<usize>) -> ArrayViewMut2<'_, T> {
+        let diagonals = self.entries.nrows();
+        let start = self.place(cols.start) * diagonals + rows.start - cols.start;
+        let shape = (rows.len(), cols.len()).strides((1, diagonals - 1));
+        ArrayViewMut2::from_shape(shape, &mut self.entries.entries_mut()[start..])
+            .expect("a block within the stored diagonals")
+    }
+
+    /// The whole of some columns, as a message.
+    pub fn columns(&mut self, cols: Range<usize>) -> &mut [T] {
+        let [start, end] = [cols.start, cols.end].map(|col| self.place(col) * self.entries.nrows());
+        &mut self.entries.entries_mut()[start..end]
+    }
+}
+
+impl<T> Storage<T> for Window<T> {
+    #[inline]
+    fn stored_column(&self, col: usize) -> (usize, ArrayView1<'_, T>) {
+        (self.own.start + col, self.entries.column(self.halo + col))
+    }
+}
+
+impl<T> StorageMut<T> for Window<T> {
+    #[inline]
+    fn stored_column_mut(&mut self, col: usize) -> (usize, ArrayViewMut1<'_, T>) {
+        (self.own.start + col, self.entries.column_mut(self.halo + col))
+    }
+}
+
+/// One rank's state during a reduction.
+pub struct Workspace<T: 'static> {
+    pub geometry: Geometry,
+    pub band: Distributed<Window<T>>,
+    /// The window's columns of the table that [`Reflectors`] describes.
+    pub(super) record: Option<Matrix<T>>,
+}
+
+impl<T: Scalar> Workspace<T> {
+    /// Divides `band` evenly among the first `ranks` ranks, each with `halo` columns to spare.
+    pub fn new(
+        team: &Team,
+        band: Band<T>,
+        geometry: Geometry,
+        (ranks, halo): (usize, usize),
+        keep_reflectors: bool,
+    ) -> Self {
+        let cuts = even_cuts(geometry.order, ranks);
+        let (own, halo) = match team.rank() {
+            rank if rank < ranks => (cuts[rank]..cuts[rank + 1], halo),
+            _ => (0..0, 0),
+        };
+        let width = halo + own.len();
+        let record = keep_reflectors.then(|| team.cpu.matrix(geometry.table_rows(), width));
+        let window = Window { own, halo, entries: team.cpu.matrix(geometry.span(), width) };
+        let layout = Layout::new(Axis::whole(geometry.order), Axis::from_cuts(cuts));
+        let mut wider = Distributed::new(team.rank(), layout, window);
+        Transfer::all().band(band.width().min(geometry.from)).copy(team, &band, &mut wider);
+        Self { geometry, band: wider, record }
+    }
+
+    /// The table of reflectors without the halos, if it is kept.
+    pub fn table(&mut self) -> Option<DenseViewMut<'_, T>> {
+        let (layout, parts) = (self.table_layout(self.band.layout.cols.clone()), self.band.parts);
+        let local = self.record.as_mut()?.slice_mut(s![.., self.band.local.halo..]);
+        Some(Distributed { layout, parts, local })
+    }
+
+    fn table_layout(&self, cols: Axis) -> Layout {
+        Layout::new(Axis::whole(self.geometry.table_rows()), cols)
+    }
+
+    /// The reduced band with `width` diagonals below a real one, and the reflectors on all ranks.
+    pub fn finish(mut self, team: &Team, width: usize) -> (Band<T>, Option<Reflectors<T>>) {
+        let geometry = self.geometry;
+        self.fold_halos(team);
+        let everywhere = self.table_layout(Axis::blocked(geometry.order, team.size()));
+        let reflectors = self.table().map(|recorded| {
+            let mut table = Dense::zeros(team, everywhere);
+            let used = Transfer::all().diagonals(isize::MIN..=geometry.length() as isize);
+            used.copy(team, &recorded, &mut table);
+            Reflectors { geometry, table }
+        });
+        let cols = self.band.layout.cols.clone();
+        let mut band = Band::zeros(team, width, cols.clone(), 0..cols.parts());
+        Transfer::all().band(width.min(geometry.to)).copy(team, &self.band, &mut band);
+        band.local.entries.row_mut(0).mapv_inplace(|entry: T| T::from_real(entry.re()));
+        (band, reflectors)
+    }
+
+    /// Hands the reflectors that were recorded in a halo to the owner of their columns.
+    fn fold_halos(&mut self, team: &Team) {
+        let (Some(record), halo) = (&mut self.record, self.band.local.halo) else { return };
+        let (rows, count) = (record.nrows(), self.band.local.own.len());
+        let (given, rest) = record.entries_mut().split_at_mut(halo * rows);
+        let taken = &mut rest[(count - halo) * rows..];
+        let left = team.rank().checked_sub(1);
+        let right = Some(team.rank() + 1).filter(|&rank| rank < self.band.layout.cols.parts());
+        for (given, taken) in given.chunks(FOLD_WORDS).zip(taken.chunks_mut(FOLD_WORDS)) {
+            let mut terms = team.cpu.buffer::<T>(taken.len());
+            let sends = left.map(|rank| (rank, given));
+            team.exchange(
+                sends.as_slice(),
+                right.map(|rank| (rank, &mut terms[..])).as_mut_slice(),
+            );
+            taken.iter_mut().zip(&*terms).for_each(|(entry, &term)| *entry += term);
+        }
+    }
+}
