@@ -65,11 +65,10 @@ pub fn brick_grid<const N: usize>(edges: [usize; N], ranks: usize) -> [usize; N]
     let mut grid = [1; N];
     loop {
         let bricks: usize = grid.iter().product();
-        let can_cut = |&edge: &usize| {
-            bricks + bricks / grid[edge] <= ranks && edges[edge] / (grid[edge] + 1) >= SHORTEST_EDGE
-        };
-        match (0..N).rev().filter(can_cut).max_by_key(|&edge| edges[edge] / grid[edge]) {
-            Some(longest) => grid[longest] += 1,
+        let most = |edge: usize| (ranks / (bricks / grid[edge])).min(edges[edge] / SHORTEST_EDGE);
+        let can_cut = (0..N).rev().filter(|&edge| grid[edge] < most(edge));
+        match can_cut.max_by_key(|&edge| edges[edge] / grid[edge]) {
+            Some(longest) => grid[longest] = most(longest).min(grid[longest] * 9 / 8 + 1),
             None => return grid,
         }
     }

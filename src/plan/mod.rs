@@ -1,5 +1,6 @@
 //! What a solve will do and what that will cost, computed without MPI.
 
+pub mod bands;
 mod candidates;
 mod choice;
 mod cost;

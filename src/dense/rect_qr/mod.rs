@@ -41,7 +41,8 @@ pub fn is_thin((rows, cols): (usize, usize), ranks: usize) -> bool {
     ranks == 1 || cols <= THIN || rows >= cols * ranks
 }
 
-fn is_base_case((rows, cols): (usize, usize), ranks: usize) -> bool {
+/// Whether the square QR takes a matrix of this shape without the tree.
+pub fn is_base_case((rows, cols): (usize, usize), ranks: usize) -> bool {
     rows <= 2 * cols || is_thin((rows, cols), ranks)
 }
 

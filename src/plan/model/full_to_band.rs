@@ -6,17 +6,17 @@ use crate::reduction::full_to_band::{BATCH, Parameters, stripe_width};
 /// A sum over more panels than this is taken from evenly spaced samples.
 const SAMPLES: usize = 32;
 /// Moving an entry within a rank takes as long as this many flops of a product.
-const COPY: f64 = 24.0;
+pub(super) const COPY: f64 = 24.0;
 
 /// The sum of `cost` over the indices below `count`, which must vary smoothly.
-fn sum_over(count: usize, cost: impl Fn(usize) -> Cost) -> Cost {
+pub(super) fn sum_over(count: usize, cost: impl Fn(usize) -> Cost) -> Cost {
     let samples = count.min(SAMPLES);
     let sample = |k: usize| cost((2 * k + 1) * count / (2 * samples));
     (0..samples).map(sample).sum::<Cost>().times(count as f64 / samples.max(1) as f64)
 }
 
 /// An all-gather or a reduce-scatter of `words` among `ranks`.
-fn collective(words: f64, ranks: usize) -> Cost {
+pub(super) fn collective(words: f64, ranks: usize) -> Cost {
     let steps = f64::from(ranks.next_power_of_two().ilog2());
     let wraps = if ranks.is_power_of_two() { 0.0 } else { 1.0 };
     let words = words * (1.0 - 1.0 / ranks as f64);

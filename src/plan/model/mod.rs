@@ -1,5 +1,9 @@
 //! The cost of each stage, one file a stage.
 
+pub mod band_to_band;
+mod bulges;
+pub mod ca_sbr;
+pub mod dense;
 pub mod full_to_band;
 pub mod generalized;
 pub mod tridiagonal;

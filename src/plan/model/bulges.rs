@@ -1,0 +1,175 @@
+//! The costs that the two reductions from a band to a narrower one have in common.
+
+use super::full_to_band::{COPY, collective};
+use crate::plan::{Cost, Size};
+use crate::reduction::bulges::{Batching, FOLD_WORDS, Geometry};
+
+/// The calls and allocations of a chase take as long as this many flops of a product.
+const CHASE_OVERHEAD: f64 = 1e5;
+/// The words at which a redistribution starts another message, in double precision.
+const PARCEL: f64 = 65536.0;
+
+/// One rank's chase of full size.
+pub fn local_chase(size: &Size, geometry: &Geometry) -> Cost {
+    let [b, l, w] = [geometry.from, geometry.length(), geometry.panel].map(|len| len as f64);
+    let flops = size.flop_weight() * l * w * (8.0 * b + 6.0 * l + 4.0 * w);
+    let effort = CHASE_OVERHEAD + flops * (2.0 + 16.0 / w);
+    Cost { flops, effort, peak_words: l * l + 6.0 * b * w, ..Cost::default() }
+}
+
+/// The chases of the last of `ranks`, which has the most.
+pub fn last_ranks_chases(geometry: &Geometry, ranks: usize) -> f64 {
+    let all = geometry.sweeps() as f64 * (geometry.steps(0) + 1) as f64 / 2.0;
+    all * (2.0 - 1.0 / ranks as f64) / ranks as f64
+}
+
+/// Adds to `chasing` the workspace: filling it, holding it, and handing on what it yields.
+pub fn in_workspace(
+    size: &Size,
+    geometry: &Geometry,
+    from_width: usize,
+    (ranks, halo): (usize, usize),
+    chasing: Cost,
+) -> Cost {
+    let (own, spread) = (size.order.div_ceil(ranks), size.order.div_ceil(size.ranks));
+    let table_rows = if size.vectors > 0 { geometry.table_rows() } else { 0 };
+    let [band, record, table] =
+        [(from_width + 1) * own, table_rows * own, table_rows * spread].map(|len| len as f64);
+    let workspace = ((geometry.span() + table_rows) * (own + halo)) as f64;
+    let folded = (table_rows * halo) as f64;
+
+    let is_respread = f64::from(ranks < size.ranks && size.vectors > 0);
+    // The table is triangular, and the busiest rank is the last but one.
+    let recorded = record * (1.0 - 1.5 / ranks as f64).max(0.5);
+    let parcels = recorded * size.scalar_bytes as f64 / 8.0 / PARCEL;
+    let moves = Cost {
+        effort: COPY * 2.0 * (band + record),
+        words: band * (1.0 - 1.0 / size.ranks as f64) + folded + recorded * is_respread,
+        messages: (ranks.min(2) - 1) as f64
+            + (folded / FOLD_WORDS as f64).ceil()
+            + is_respread * (size.ranks as f64 / ranks as f64 + parcels),
+        supersteps: 3.0,
+        ..Cost::default()
+    };
+    let passing = band.max(chasing.peak_words);
+    Cost {
+        peak_words: workspace + passing + table + folded.min(FOLD_WORDS as f64),
+        kept_words: table,
+        ..chasing + moves
+    }
+}
+
+pub fn back_transformation(size: &Size, geometry: &Geometry) -> Cost {
+    let Batching { steps: together, cols, block, words: batch_words } = Batching::new(geometry);
+    let [n, p, b, l, block] =
+        [size.order, size.ranks, geometry.from, geometry.length(), block].map(|len| len as f64);
+    let (steps, longest) = (geometry.steps(0) as f64, n - geometry.to as f64);
+    // The columns of a step in the table, and in the batches, which start where their first does.
+    let mean = (longest - b * (steps - 1.0) / 2.0).max(1.0);
+    let sent = mean + b * (together - 1) as f64 / 2.0;
+    let rounds = (steps / together as f64).ceil();
+    let batches =
+        rounds * if cols < size.order { (sent / cols as f64 + 0.5).max(1.0) } else { 1.0 };
+    let gathers = collective(l * steps * sent / batches.max(1.0), size.ranks).times(batches);
+    // The last rank has columns of every step to deal out, to more ranks as the steps get shorter.
+    // Unless the ranks are a power of two, its pieces in the gathers wrap around, too.
+    let portion = (cols as f64 / n).min(1.0);
+    let receivers = (0.5 + 1.0 / portion + (p * portion).max(1.0).ln()) * (1.0 - 1.0 / p).powi(2);
+    let wraps = if size.ranks.is_power_of_two() { 0 } else { size.ranks.ilog2() - 1 };
+    let dealing = Cost {
+        words: l * steps * (n / p).min(sent) * (1.0 - 1.0 / p),
+        messages: rounds * receivers + batches * f64::from(wraps),
+        supersteps: batches,
+        ..Cost::default()
+    };
+
+    let vectors = size.vectors.div_ceil(size.ranks);
+    let per_column = size.flop_weight() * steps * mean * (l + block);
+    let (applying, forming) = (4.0 * per_column * vectors as f64, 3.0 * per_column * block);
+    let stripes = (size.order * size.padded_columns(vectors)) as f64;
+    let arithmetic = Cost {
+        flops: applying + forming,
+        effort: 1.5 * applying / size.threads as f64 + 4.0 * forming,
+        cache_words: rounds * stripes,
+        peak_words: stripes + batch_words as f64,
+        ..Cost::default()
+    };
+    gathers + dealing + arithmetic
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::comm::{Team, World};
+    use crate::kernel::{Arena, Cpu, Isa};
+    use crate::layout::{Axis, Band, Layout, Vectors};
+    use crate::plan::bands::{BandStage, costs};
+    use crate::plan::{Cost, Size};
+    use crate::reduction::{band_to_band, ca_sbr};
+    use crate::testing::on_world;
+
+    /// The words, messages and memory of the busiest rank.
+    fn measure<R>(world: &World, work: impl FnOnce(&Team) -> R) -> ([f64; 3], R) {
+        let mut cpu = Cpu::new(Isa::best(), 1);
+        cpu.set_arena(Arena::reserve(1 << 28).unwrap());
+        let (team, before) = (Team::new(world, &cpu), world.traffic());
+        let result = work(&team);
+        let traffic = world.traffic() - before;
+        let bytes = traffic.bytes_sent.max(traffic.bytes_received);
+        let mut most = [bytes / 8, traffic.messages_sent, cpu.arena().peak() as u64 / 8];
+        team.combine(&mut most, |ours, theirs| {
+            (0..3).for_each(|k| ours[k] = ours[k].max(theirs[k]))
+        });
+        (most.map(|count| count as f64), result)
+    }
+
+    fn assert_predicts(case: &str, cost: Cost, [words, messages, peak]: [f64; 3]) {
+        // Plans set memory aside for a round of parcels.
+        const PARCELS: f64 = (3 << 16) as f64;
+        let ratios = [cost.words / words, cost.messages / messages, cost.peak_words / peak];
+        let is_close = (ratios[0] - 1.0).abs() <= 0.2 && (ratios[1] - 1.0).abs() <= 0.25;
+        assert!(is_close && peak <= cost.peak_words + PARCELS, "{case}: {ratios:.2?}");
+    }
+
+    #[test]
+    fn the_models_match_the_counters() {
+        let groups = |width, ranks| {
+            BandStage::Groups(band_to_band::Parameters { width, ranks, panel: width })
+        };
+        let thin = |width, ranks| BandStage::Thin(ca_sbr::Parameters { width, ranks });
+        let cases = [
+            (600, 48, groups(12, 12)),
+            (600, 31, groups(7, 5)),
+            (700, 116, groups(58, 12)),
+            (700, 233, groups(117, 12)),
+            (1200, 200, groups(100, 8)),
+            (800, 12, thin(3, 12)),
+            (900, 16, thin(8, 3)),
+            (900, 64, thin(32, 12)),
+        ];
+        on_world(12, |world| {
+            for (order, from, stage) in cases {
+                let (vectors, ranks) = (24, world.size());
+                let size =
+                    Size { order, vectors, ranks, threads: 1, scalar_bytes: 8, is_complex: false };
+                let [reduction, back_transformation] = costs(&size, from, &[stage])[0];
+                let (counted, reflectors) = measure(&world, |team| {
+                    let band =
+                        Band::<f64>::zeros(team, from, Axis::blocked(order, ranks), 0..ranks);
+                    match stage {
+                        BandStage::Groups(stage) => {
+                            band_to_band::reduce(team, band, &stage, true).1
+                        }
+                        BandStage::Thin(stage) => ca_sbr::reduce(team, band, &stage, true).1,
+                    }
+                });
+                let case = format!("order {order}, width {from}, {stage:?}");
+                assert_predicts(&case, reduction, counted);
+                let (counted, _) = measure(&world, |team| {
+                    let layout = Layout::new(Axis::whole(order), Axis::blocked(vectors, ranks));
+                    reflectors.unwrap().apply(team, Vectors::zeros(team, layout))
+                });
+                assert_predicts(&case, back_transformation, counted);
+            }
+        });
+    }
+}
