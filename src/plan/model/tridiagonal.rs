@@ -19,27 +19,29 @@ const FAST_WORK: usize = 280;
 
 /// All eigenvalues, and if `size` has vectors, the records that they are made from.
 pub fn values(size: &Size) -> Cost {
-    // An odd team's first rank sends most words, and its last rank most messages.
-    let [first, last] = [0, 1].map(|half| climb(size, half));
+    // In odd teams the first ranks send most words, and the last ones most messages.
+    let last = size.ranks - 1;
+    let ranks = [0, size.ranks / 2, last.saturating_sub(1), last].map(|rank| climb(size, rank));
+    let most = |part: fn(&Cost) -> f64| ranks.iter().map(part).fold(0.0, f64::max);
     let doubles = record_doubles(size) + MERGE_DOUBLES * size.order;
     Cost {
-        flops: first.flops,
-        effort: first.effort,
-        words: first.words.max(last.words),
+        flops: most(|cost| cost.flops),
+        effort: most(|cost| cost.effort),
+        words: most(|cost| cost.words),
         cache_words: words(size, doubles as f64),
-        messages: first.messages.max(last.messages),
-        supersteps: last.supersteps,
+        messages: most(|cost| cost.messages),
+        supersteps: most(|cost| cost.supersteps),
         peak_words: words(size, doubles as f64),
         kept_words: 0.0,
     }
 }
 
-/// The cost to the rank that is in the same `half` of every team.
-fn climb(size: &Size, half: usize) -> Cost {
+/// The cost to one rank.
+fn climb(size: &Size, mut rank: usize) -> Cost {
     let keeps = size.vectors > 0;
-    let agreement = rounds(size.ranks);
-    let messages = if half == 0 { agreement } else { agreement.min(1.0) };
-    let mut cost = Cost { messages, supersteps: 2.0 * agreement, ..Cost::default() };
+    let children = rounds(size.ranks - rank).min(rank.trailing_zeros().into());
+    let (messages, supersteps) = (children + f64::from(rank > 0), 2.0 * rounds(size.ranks));
+    let mut cost = Cost { messages, supersteps, ..Cost::default() };
     // A rank on its own solves both halves, so it has several nodes on a level.
     let (mut node, mut ranks, mut nodes) = (Node::root(size.order), size.ranks, 1.0);
     while let Some(halves) = node.halves() {
@@ -52,16 +54,18 @@ fn climb(size: &Size, half: usize) -> Cost {
             nodes *= 2.0;
         } else {
             let (gathers, gathered) = if has_factors { (3.0, 5.0) } else { (1.0, 1.0) };
-            let partners = if half == 0 { 1 + ranks % 2 } else { 1 - ranks % 2 } as f64;
+            let middle = ranks / 2;
+            let partners = f64::from(rank < 2 * middle) + f64::from(rank == 0 && ranks % 2 == 1);
             let records = if keeps { halves[0].records().len() as f64 } else { 0.0 };
             let traded = partners.max(1.0) * (1.5 * order + records);
             cost.words += words(size, traded + gathered * order * (1.0 - 1.0 / ranks as f64));
             let trades = 1.0 + f64::from(records > 0.0);
-            cost.messages += gathers * gather_messages(ranks, half == 1) + partners * trades;
+            cost.messages += gathers * gather_messages(ranks, rank) + partners * trades;
             cost.supersteps += gathers * rounds(ranks) + trades;
-            ranks = (ranks + half) / 2;
+            (rank, ranks) =
+                if rank < middle { (rank, middle) } else { (rank - middle, ranks - middle) };
         }
-        node = halves[half];
+        node = halves[0];
     }
     cost.effort += nodes * node.order as f64 * ROW_EFFORT;
     cost
@@ -105,11 +109,11 @@ fn rounds(ranks: usize) -> f64 {
     ranks.next_power_of_two().ilog2().into()
 }
 
-/// Unless the team is a power of two, its last rank's pieces wrap around and go in two messages.
-fn gather_messages(ranks: usize, is_last: bool) -> f64 {
-    let single_pieces = 1.0 + f64::from((ranks - 1).is_power_of_two());
-    let wraps = is_last && !ranks.is_power_of_two();
-    rounds(ranks) + if wraps { rounds(ranks) - single_pieces } else { 0.0 }
+/// Unless the team is a power of two, pieces that wrap around its end go in two messages.
+fn gather_messages(ranks: usize, rank: usize) -> f64 {
+    let distances = (0..rounds(ranks) as u32).map(|round| 1 << round);
+    let wraps = distances.filter(|&distance| rank + (ranks - distance).min(distance) > ranks);
+    rounds(ranks) + if ranks.is_power_of_two() { 0.0 } else { wraps.count() as f64 }
 }
 
 #[cfg(test)]
