@@ -1,6 +1,6 @@
-//! Blocks of a Cauchy matrix, and the row operations that go with multiplying by one.
+//! Blocks of a Cauchy matrix with scaled rows and columns.
 
-use ndarray::ArrayRef2;
+use std::ops::Range;
 
 use super::secular::Point;
 use super::simd::{Kernel, Simd};
@@ -27,7 +27,7 @@ impl Points {
         Point { base: self.bases[index], offset: self.offsets[index] }
     }
 
-    pub fn run(&self, range: std::ops::Range<usize>) -> Run<'_> {
+    pub fn run(&self, range: Range<usize>) -> Run<'_> {
         Run {
             bases: &self.bases[range.clone()],
             offsets: &self.offsets[range.clone()],
@@ -57,17 +57,6 @@ pub fn fill<R: Real>(cpu: &Cpu, rows: Run<'_>, cols: Run<'_>, block: &mut [R]) {
     cpu.vectorize::<R, _>(Fill { rows, cols, block });
 }
 
-/// Copies `rows` of `from` to consecutive rows of `to`, and returns whether any entry is not zero.
-/// Entries below `eps^2` become zero, since their products would be slow subnormal numbers.
-pub fn gather_rows<R: Real>(
-    cpu: &Cpu,
-    from: &ArrayRef2<R>,
-    rows: impl Iterator<Item = usize>,
-    to: &mut [R],
-) -> bool {
-    cpu.vectorize::<R, _>(Gather { from, rows, to })
-}
-
 struct Fill<'a, R> {
     rows: Run<'a>,
     cols: Run<'a>,
@@ -88,35 +77,8 @@ impl<R: Real> Kernel<R> for Fill<'_, R> {
     }
 }
 
-struct Gather<'a, R, I> {
-    from: &'a ArrayRef2<R>,
-    rows: I,
-    to: &'a mut [R],
-}
-
-impl<R: Real, I: Iterator<Item = usize>> Kernel<R> for Gather<'_, R, I> {
-    type Output = bool;
-
-    #[inline(always)]
-    fn run<S: Simd<R>>(self, _: S) -> bool {
-        let negligible = R::epsilon() * R::epsilon();
-        let mut is_any_kept = false;
-        for (line, row) in self.to.chunks_exact_mut(self.from.ncols()).zip(self.rows) {
-            let row = self.from.row(row).to_slice().expect("rows are contiguous");
-            for (copy, &entry) in line.iter_mut().zip(row) {
-                let is_dropped = entry.abs() < negligible;
-                *copy = if is_dropped { R::zero() } else { entry };
-                is_any_kept |= !is_dropped;
-            }
-        }
-        is_any_kept
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use ndarray::array;
-
     use super::*;
     use crate::testing::cpus;
 
@@ -129,17 +91,6 @@ mod tests {
             let mut block = [0f32; 37];
             fill(&cpu, rows.run(0..1), cols.run(0..37), &mut block);
             assert_eq!(block, std::array::from_fn(|k| -6.0 * 2f32.powi(60 + k as i32)));
-        }
-    }
-
-    #[test]
-    fn gathering_drops_what_is_negligible() {
-        let from = array![[1.0, -1e-40], [0.0, 1e-300], [-1e-20, 2.0]];
-        for cpu in cpus() {
-            let mut to = [7.0; 4];
-            assert!(gather_rows(&cpu, &from, [2, 0].into_iter(), &mut to));
-            assert_eq!(to, [-1e-20, 2.0, 1.0, 0.0]);
-            assert!(!gather_rows(&cpu, &from, 1..2, &mut to));
         }
     }
 }

@@ -11,6 +11,7 @@ pub mod lapack;
 mod matrix;
 mod memory;
 mod memory_limits;
+pub mod rows;
 mod scalar;
 pub mod secular;
 mod serial;

@@ -44,11 +44,23 @@ pub enum Step {
     Finish(Range<usize>),
 }
 
+impl Step {
+    /// Whether its product is added to an earlier one.
+    pub fn accumulates(&self) -> bool {
+        matches!(
+            self,
+            Self::Collect { is_first: false, .. } | Self::Interact { is_first: false, .. }
+        )
+    }
+}
+
 pub struct Schedule {
     /// Each comes after its halves.
     pub clusters: Vec<Cluster>,
     /// First upwards, then downwards and depth first, so only one cluster a level holds sums.
     pub steps: Vec<Step>,
+    /// The most columns in a block.
+    widest: usize,
 }
 
 /// The most points in a cluster that is not halved, when there are `roots` in all.
@@ -59,7 +71,8 @@ pub fn largest_cluster(roots: usize, nodes: usize) -> usize {
 impl Schedule {
     pub fn new(merge: &Merge, nodes: usize) -> Self {
         let roots = merge.rows.len();
-        let mut schedule = Self { clusters: Vec::new(), steps: Vec::new() };
+        let mut schedule =
+            Self { clusters: Vec::new(), steps: Vec::new(), widest: DENSE_UP_TO * nodes };
         let top = schedule.divide(merge, 0..roots, 0, largest_cluster(roots, nodes));
         schedule.distribute(top, &[top], None);
 
@@ -122,8 +135,17 @@ impl Schedule {
         }
     }
 
-    fn sum(&mut self, to: Side, inherited: Option<usize>, sources: Vec<Side>) {
+    fn sum(&mut self, to: Side, inherited: Option<usize>, mut sources: Vec<Side>) {
         self.steps.extend(inherited.map(|cluster| Step::Spread { cluster, to: to.clone() }));
+        // Neighbouring roots make one deeper, and so faster, product.
+        sources.dedup_by(|next, run| match (run, next) {
+            (Side::Points(run), Side::Points(next)) => {
+                let joins = run.end == next.start && next.end - run.start <= self.widest;
+                run.end = if joins { next.end } else { run.end };
+                joins
+            }
+            _ => false,
+        });
         for (index, from) in sources.into_iter().enumerate() {
             let is_first = index == 0 && inherited.is_none();
             self.steps.push(Step::Interact { to: to.clone(), from, is_first });

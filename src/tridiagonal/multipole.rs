@@ -6,13 +6,13 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2, aview1};
+use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2};
 
 use super::clusters::{DENSE_UP_TO, Schedule, Side, Step, largest_cluster};
 use super::merge::Merge;
 use crate::kernel::cauchy::{self, Points, Run};
 use crate::kernel::secular::Point;
-use crate::kernel::{Buffer, Cpu, Real};
+use crate::kernel::{Buffer, Cpu, Real, rows};
 
 /// The Chebyshev nodes that interpolate to the rounding error of a real of this many bytes.
 const fn nodes_for(real_bytes: usize) -> usize {
@@ -25,7 +25,7 @@ pub fn workspace_reals(roots: usize, real_bytes: usize, width: usize) -> usize {
     let leaves = roots.div_ceil(largest_cluster(usize::MAX, nodes)).next_power_of_two();
     let node_sets = 2 * leaves + leaves.ilog2() as usize;
     let largest = roots.clamp(nodes, DENSE_UP_TO * nodes);
-    (roots + node_sets * nodes + largest) * width + largest * largest
+    (roots + node_sets * nodes + largest) * width + largest * DENSE_UP_TO * nodes
 }
 
 pub struct Multipole<'a, R> {
@@ -79,47 +79,42 @@ impl<'a, R: Real> Multipole<'a, R> {
 
     /// Multiplies the merge's rows of `panel` in place.
     pub fn apply(&self, panel: &mut ArrayRef2<R>) {
-        let (cpu, rows, width) = (self.cpu, &self.merge.rows, panel.ncols());
-        let largest = largest_cluster(rows.len(), Self::NODES).max(Self::NODES);
+        let (cpu, width) = (self.cpu, panel.ncols());
+        let largest = largest_cluster(self.merge.rows.len(), Self::NODES).max(Self::NODES);
         let mut workspace = cpu.scratch(self.sum_rows(&Side::Points(0..largest)).end * width);
-        if !cauchy::gather_rows(cpu, panel, rows.iter().copied(), &mut workspace) {
+        if !rows::gather(cpu, panel, self.merge.rows.iter().copied(), &mut workspace) {
             return;
         }
-        let mut spare = cpu.scratch(if self.block(self.schedule.steps.len() - 1).is_some() {
-            0
-        } else {
-            largest * largest
-        });
-        let words = |rows: &Range<usize>| rows.start * width..rows.end * width;
+        let mut spare = cpu.scratch(largest * DENSE_UP_TO * Self::NODES);
         for (index, step) in self.schedule.steps.iter().enumerate() {
-            let (to, from) = self.places(step);
-            let is_first = match step {
-                Step::Collect { is_first, .. } | Step::Interact { is_first, .. } => *is_first,
-                Step::Spread { .. } => true,
-                Step::Finish(poles) => {
-                    let sums = &workspace[words(&self.sum_rows(&Side::Points(poles.clone())))];
-                    for (&row, sum) in rows[poles.clone()].iter().zip(sums.chunks_exact(width)) {
-                        panel.row_mut(row).assign(&aview1(sum));
-                    }
-                    continue;
-                }
-            };
-            let block = self.block(index).unwrap_or_else(|| {
-                let block = &mut spare[..to.len() * from.len()];
-                self.fill(step, block);
-                block
-            });
-            let block = match step {
-                Step::Collect { .. } => row_major(block, to.len()).reversed_axes(),
-                _ => row_major(block, from.len()),
-            };
-            let [output, input] =
-                workspace.get_disjoint_mut([words(&to), words(&from)]).expect("distinct places");
-            let mut output = ArrayViewMut2::from_shape((to.len(), width), output).expect("rows");
-            let (input, beta) = (row_major(input, width), if is_first { 0.0 } else { 1.0 });
-            let upcoming = self.block(index + 1).unwrap_or_default();
-            cpu.gemm_prefetching(1.0, block.into(), input.into(), beta, &mut output, upcoming);
+            if let Step::Finish(poles) = step {
+                let sums = self.sum_rows(&Side::Points(poles.clone())).start * width;
+                rows::scatter(&workspace[sums..], &self.merge.rows[poles.clone()], panel);
+            } else {
+                self.multiply(index, &mut workspace, width, &mut spare);
+            }
         }
+    }
+
+    /// Does the product of one step. If its block has not been kept, it is made in `spare`.
+    fn multiply(&self, index: usize, workspace: &mut [R], width: usize, spare: &mut [R]) {
+        let step = &self.schedule.steps[index];
+        let (to, from) = self.places(step);
+        let block = self.block(index).unwrap_or_else(|| {
+            let block = &mut spare[..to.len() * from.len()];
+            self.fill(step, block);
+            block
+        });
+        let block = match step {
+            Step::Collect { .. } => row_major(block, to.len()).reversed_axes(),
+            _ => row_major(block, from.len()),
+        };
+        let entries = [&to, &from].map(|rows| rows.start * width..rows.end * width);
+        let [output, input] = workspace.get_disjoint_mut(entries).expect("distinct places");
+        let mut output = ArrayViewMut2::from_shape((to.len(), width), output).expect("whole rows");
+        let (input, beta) = (row_major(input, width), f64::from(step.accumulates()));
+        let upcoming = self.block(index + 1).unwrap_or_default();
+        self.cpu.gemm_prefetching(1.0, block.into(), input.into(), beta, &mut output, upcoming);
     }
 
     fn block(&self, step: usize) -> Option<&[R]> {

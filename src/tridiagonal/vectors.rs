@@ -4,14 +4,14 @@
 //! place, one panel of columns at a time. It takes no messages, and about `600 n` flops a column
 //! for each level of large merges, less what deflates.
 
-use ndarray::{ArrayRef2, ArrayViewMut2, Axis, Zip, aview1, s};
+use ndarray::{ArrayRef2, ArrayViewMut2, Axis, s};
 
 use super::merge::Merge;
 use super::multipole::{Multipole, row_major, workspace_reals};
 use super::{Node, Tree, leaf};
 use crate::kernel::cauchy::{self, Points};
 use crate::kernel::secular::FAR;
-use crate::kernel::{Cpu, Matrix, Real, Scalar};
+use crate::kernel::{Cpu, Matrix, Real, Scalar, rows};
 use crate::layout::{STRIPE_BYTES, Stripes};
 
 /// Above this order, a subtree's fast products beat one dense product.
@@ -98,7 +98,7 @@ impl Descent<'_> {
         merge.rows.iter().enumerate().for_each(|(root, &column)| roots[column] = Some(root));
         self.cpu.for_each(panels.iter_mut().zip(shares), |(panel, columns)| {
             self.write_columns(&merge, &roots, columns, panel);
-            rotate(&merge, panel);
+            rotate(self.cpu, &merge, panel);
         });
         drop((merge, roots));
         self.multiply_halves(halves, panels);
@@ -138,7 +138,7 @@ impl Descent<'_> {
         let product = Multipole::new(self.cpu, merge, if panels.len() > 1 { self.room } else { 0 });
         self.cpu.for_each(panels, |panel| {
             product.apply(panel);
-            rotate(merge, panel);
+            rotate(self.cpu, merge, panel);
         });
     }
 
@@ -146,7 +146,7 @@ impl Descent<'_> {
         let (cpu, vectors) = (self.cpu, self.all_vectors::<R>(node));
         cpu.for_each(panels, |panel| {
             let mut copy = cpu.scratch(panel.len());
-            if cauchy::gather_rows(cpu, panel, 0..node.order, &mut copy) {
+            if rows::gather(cpu, panel, 0..node.order, &mut copy) {
                 cpu.gemm(1.0, vectors.view(), row_major(&copy, panel.ncols()), 0.0, panel);
             }
         });
@@ -159,7 +159,7 @@ impl Descent<'_> {
         self.form(node, &Vec::from_iter(0..node.order), &mut panels);
         let mut vectors = self.cpu.row_major(node.order, node.order);
         let unpadded = padded.slice(s![.., ..node.order]);
-        cauchy::gather_rows(self.cpu, &unpadded, 0..node.order, vectors.entries_mut());
+        rows::gather(self.cpu, &unpadded, 0..node.order, vectors.entries_mut());
         vectors
     }
 
@@ -186,12 +186,10 @@ impl Descent<'_> {
         };
         let sources: Points = (0..width).map(source).collect();
         let mut block = self.cpu.scratch(BATCH * width);
-        for (rows, start) in merge.rows.chunks(BATCH).zip((0..).step_by(BATCH)) {
-            let poles = merge.poles.run(start..start + rows.len());
+        for (batch, start) in merge.rows.chunks(BATCH).zip((0..).step_by(BATCH)) {
+            let poles = merge.poles.run(start..start + batch.len());
             cauchy::fill(self.cpu, poles, sources.run(0..width), &mut block);
-            for (&row, entries) in rows.iter().zip(block.chunks_exact(width)) {
-                panel.row_mut(row).assign(&aview1(entries));
-            }
+            rows::scatter(&block, batch, panel);
         }
         for (col, &column) in columns.iter().enumerate() {
             if roots[column].is_none() {
@@ -202,12 +200,7 @@ impl Descent<'_> {
 }
 
 /// Multiplies `panel` from the left by a merge's rotations.
-fn rotate<R: Real>(merge: &Merge, panel: &mut ArrayRef2<R>) {
-    for rotation in merge.rotations.iter().rev() {
-        let ([i, j], cos, sin) = (rotation.rows, R::of(rotation.cos), R::of(rotation.sin));
-        let (first, second) = panel.multi_slice_mut((s![i, ..], s![j, ..]));
-        Zip::from(first).and(second).for_each(|x, y| {
-            (*x, *y) = (cos * *x + sin * *y, cos * *y - sin * *x);
-        });
-    }
+fn rotate<R: Real>(cpu: &Cpu, merge: &Merge, panel: &mut ArrayRef2<R>) {
+    let backwards = merge.rotations.iter().rev();
+    rows::rotate(cpu, panel, backwards.map(|turn| (turn.rows, turn.cos, turn.sin)));
 }
