@@ -31,10 +31,10 @@ fn room_for_blocks(rows: usize, cols: usize) -> usize {
 /// An upper bound on the reals that [`descend`] holds beside the tree and vectors of this shape.
 pub fn working_reals(rows: usize, cols: usize, real_bytes: usize, threads: usize) -> usize {
     let (width, half) = (STRIPE_BYTES / real_bytes, rows.div_ceil(2));
-    let dense = half.min(LARGEST_DENSE).next_multiple_of(width).pow(2);
+    let dense = half.min(cols).min(LARGEST_DENSE).next_multiple_of(width).pow(2);
     let blocks = if cols > width { room_for_blocks(rows, cols) } else { 0 };
     // Dense subtrees nest, and each is copied once.
-    let shared = blocks.max(4 * dense);
+    let shared = blocks.max(3 * dense);
     shared + threads * (workspace_reals(half, real_bytes, width) + BATCH * width)
 }
 
