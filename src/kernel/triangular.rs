@@ -3,17 +3,27 @@
 use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2, Axis, s};
 
 use super::blas::{self, Op, Shape, Side};
-use super::{Cpu, Operand, Scalar, adjoint};
+use super::{Cpu, Matrix, Operand, Scalar, adjoint, assign_map};
 
 /// The vectors that a thread takes at a time; they stay in its cache.
-const BATCH: usize = 192;
+pub const BATCH: usize = 96;
 /// The order up to which BLAS substitutes. It does that far more slowly than it multiplies.
-const LEAF: usize = 16;
+const LEAF: usize = 8;
 
 /// `b = op(l)^-1 b` from the left, or `b = b op(l)^-1` from the right. Both are column-major.
 /// This is substitution in another order, and as accurate: nothing is inverted.
 pub fn solve<T: Scalar>(cpu: &Cpu, side: Side, op: Op, l: &ArrayRef2<T>, b: &mut ArrayRef2<T>) {
-    in_batches(cpu, side, b, |batch| solve_by_halves(cpu, side, op, l.view(), batch));
+    // Substitution vectorises only from the right, so from the left it works on the adjoint.
+    let is_left = side == Side::Left;
+    let op = if (op == Op::Plain) == is_left { Op::Adjoint } else { Op::Plain };
+    let orient = |entry: T| if is_left { entry.conj() } else { entry };
+    in_batches(cpu, side, b, |batch| {
+        let mut batch = if is_left { batch.reversed_axes() } else { batch };
+        let mut rows = Matrix::from_buffer(cpu.scratch(batch.len()), batch.nrows(), batch.ncols());
+        assign_map(&mut rows, &batch, orient);
+        solve_by_halves(cpu, op, l.view(), rows.view_mut());
+        assign_map(&mut batch, &rows, orient);
+    });
 }
 
 /// `b = op(l) b` from the left, or `b = b op(l)` from the right. Both are column-major.
@@ -33,30 +43,25 @@ fn in_batches<T: Scalar>(
     cpu.for_each(b.axis_chunks_iter_mut(across_vectors, BATCH), task);
 }
 
+/// `b = b op(l)^-1`.
 fn solve_by_halves<T: Scalar>(
     cpu: &Cpu,
-    side: Side,
     op: Op,
     l: ArrayView2<'_, T>,
     mut b: ArrayViewMut2<'_, T>,
 ) {
     if l.nrows() <= LEAF {
-        return blas::solve_triangular(side, Shape::Lower, op, &l, &mut b);
+        return blas::solve_triangular(Side::Right, Shape::Lower, op, &l, &mut b);
     }
     let half = (l.nrows() / 2).next_multiple_of(LEAF);
-    let (b1, b2) = b.split_at(Axis(usize::from(side == Side::Right)), half);
-    let mut halves = [(l.slice(s![..half, ..half]), b1), (l.slice(s![half.., half..]), b2)];
-    if (side == Side::Left) != (op == Op::Plain) {
-        halves.reverse();
-    }
-    let [(l_first, mut first), (l_second, mut second)] = halves;
+    let (b1, b2) = b.split_at(Axis(1), half);
+    let (near, far) = ((l.slice(s![..half, ..half]), b1), (l.slice(s![half.., half..]), b2));
     let l21 = l.slice(s![half.., ..half]);
-    let coupling = if op == Op::Plain { Operand::from(l21) } else { adjoint(l21) };
-
-    solve_by_halves(cpu, side, op, l_first, first.view_mut());
-    match side {
-        Side::Left => cpu.gemm(-1.0, coupling, first.view(), 1.0, &mut second),
-        Side::Right => cpu.gemm(-1.0, first.view(), coupling, 1.0, &mut second),
-    }
-    solve_by_halves(cpu, side, op, l_second, second);
+    let ((l_first, mut first), coupling, (l_second, mut second)) = match op {
+        Op::Plain => (far, Operand::from(l21), near),
+        Op::Adjoint => (near, adjoint(l21), far),
+    };
+    solve_by_halves(cpu, op, l_first, first.view_mut());
+    cpu.gemm(-1.0, first.view(), coupling, 1.0, &mut second);
+    solve_by_halves(cpu, op, l_second, second);
 }

@@ -33,15 +33,12 @@ fn solve_adjoint<T: Scalar>(grid: &Grid<'_>, l: &Dense<T>, z: &mut Dense<T>) {
     let (cpu, (n, k)) = (grid.team.cpu, z.shape());
     for pivot in grid.tiling.pivots(n).rev() {
         let above = 0..pivot.start;
-        let panel = Panel::wide(grid, &pivot, &(0..k));
-        let mut z1 = panel.share(z);
-        triangular::solve(cpu, Side::Left, Op::Adjoint, &grid.diagonal(l, &pivot), &mut z1.local);
-        panel.store(&z1, z);
-        if !above.is_empty() {
-            let l10 = Panel::wide(grid, &pivot, &above).fetch(l, Along::Rows);
-            let z1 = panel.spread(&z1, Along::Cols);
-            update(cpu, z.block_mut(above, 0..k), -1.0, adjoint(l10.view()), z1.view());
-        }
+        let l11 = grid.diagonal(l, &pivot);
+        let l10 = Panel::wide(grid, &pivot, &above).fetch(l, Along::Rows);
+        let z1 = Panel::wide(grid, &pivot, &(0..k)).transform_and_spread(z, |z1| {
+            triangular::solve(cpu, Side::Left, Op::Adjoint, &l11, z1)
+        });
+        update(cpu, z.block_mut(above, 0..k).local, -1.0, adjoint(l10.view()), z1.view());
     }
 }
 
@@ -50,14 +47,11 @@ fn multiply<T: Scalar>(grid: &Grid<'_>, l: &Dense<T>, z: &mut Dense<T>) {
     let (cpu, (n, k)) = (grid.team.cpu, z.shape());
     for pivot in grid.tiling.pivots(n).rev() {
         let below = pivot.end..n;
-        let panel = Panel::wide(grid, &pivot, &(0..k));
-        let mut z1 = panel.share(z);
-        if !below.is_empty() {
-            let l21 = Panel::tall(grid, &below, &pivot).fetch(l, Along::Rows);
-            let z1 = panel.spread(&z1, Along::Cols);
-            update(cpu, z.block_mut(below, 0..k), 1.0, l21.view(), z1.view());
-        }
-        triangular::multiply(cpu, Side::Left, Op::Plain, &grid.diagonal(l, &pivot), &mut z1.local);
-        panel.store(&z1, z);
+        let l11 = grid.diagonal(l, &pivot);
+        let l21 = Panel::tall(grid, &below, &pivot).fetch(l, Along::Rows);
+        let z1 = Panel::wide(grid, &pivot, &(0..k)).spread_and_transform(z, |z1| {
+            triangular::multiply(cpu, Side::Left, Op::Plain, &l11, z1)
+        });
+        update(cpu, z.block_mut(below, 0..k).local, 1.0, l21.view(), z1.view());
     }
 }

@@ -4,7 +4,7 @@
 //! Cost: `n^3 / 3` flops in all, and about `n^2 / sqrt(p)` words a rank.
 
 use super::Tiling;
-use super::panel::{Along, Panel};
+use super::panel::Panel;
 use super::tiling::Grid;
 use super::update::update_lower;
 use crate::comm::Team;
@@ -51,9 +51,9 @@ fn factor<T: Scalar>(grid: &Grid<'_>, b: &mut Dense<T>) -> Result<(), NotPositiv
         triangular::solve(cpu, Side::Right, Op::Adjoint, &l11, &mut l21.local);
         panel.store(&l21, b);
 
-        let [left, right] = [Along::Rows, Along::Cols].map(|along| panel.spread(&l21, along));
+        let l21 = panel.spread(&l21);
         let b22 = b.block_mut(rest.clone(), rest);
-        update_lower(cpu, b22, -1.0, left.view(), adjoint(right.view()));
+        update_lower(cpu, b22, -1.0, l21.for_rows.view(), adjoint(l21.for_cols.view()));
     }
     Ok(())
 }

@@ -28,10 +28,10 @@ impl Grid<'_> {
         self.publish(block)
     }
 
-    /// The block's lower triangle with a real diagonal, on the rank that has its first entry.
+    /// The block's lower triangle with a real diagonal, on one rank. The ranks take turns.
     fn collect<T: Scalar>(&self, matrix: &Dense<T>, pivot: &Range<usize>) -> Dense<T> {
-        let Layout { rows, cols, .. } = &matrix.layout;
-        let root = matrix.layout.holders(rows.owner(pivot.start), cols.owner(pivot.start));
+        let step = pivot.start / self.tiling.panel_width(matrix.shape().0);
+        let root = [step % self.team.size()];
         let mut block = Dense::zeros(&self.team, Layout::whole_on(pivot.len(), pivot.len(), root));
         Transfer::block(pivot.clone(), pivot.clone()).lower().copy(&self.team, matrix, &mut block);
         block.local.diag_mut().mapv_inplace(|entry: T| T::from_real(entry.re()));

@@ -55,8 +55,8 @@ fn solve_on_both_sides<T: Scalar>(grid: &Grid<'_>, a: &mut Dense<T>, l: &Dense<T
         triangular::solve(cpu, Side::Right, Op::Adjoint, &l11, &mut a21.local);
         let half = product(cpu, -0.5, &l21.local, &a11);
         *a21.local += &*half;
-        for (x, y) in [(&a21, &l21), (&l21, &a21)] {
-            let (left, right) = (panel.spread(x, Along::Rows), panel.spread(y, Along::Cols));
+        let (x, y) = (panel.spread(&a21), panel.spread(&l21));
+        for (left, right) in [(&x.for_rows, &y.for_cols), (&y.for_rows, &x.for_cols)] {
             let a22 = a.block_mut(rest.clone(), rest.clone());
             update_lower(cpu, a22, -1.0, left.view(), adjoint(right.view()));
         }
@@ -70,15 +70,12 @@ fn solve_below_diagonal<T: Scalar>(grid: &Grid<'_>, a: &mut Dense<T>, l: &Dense<
     let (cpu, n) = (grid.team.cpu, a.shape().0);
     for pivot in grid.tiling.pivots(n).skip(1) {
         let (done, rest) = (0..pivot.start, pivot.end..n);
-        let panel = Panel::wide(grid, &pivot, &done);
-        let mut a10 = panel.share(a);
-        triangular::solve(cpu, Side::Left, Op::Plain, &grid.diagonal(l, &pivot), &mut a10.local);
-        panel.store(&a10, a);
-        if !rest.is_empty() {
-            let l21 = Panel::tall(grid, &rest, &pivot).fetch(l, Along::Rows);
-            let a10 = panel.spread(&a10, Along::Cols);
-            update(cpu, a.block_mut(rest, done), -1.0, l21.view(), a10.view());
-        }
+        let l11 = grid.diagonal(l, &pivot);
+        let l21 = Panel::tall(grid, &rest, &pivot).fetch(l, Along::Rows);
+        let a10 = Panel::wide(grid, &pivot, &done).transform_and_spread(a, |a10| {
+            triangular::solve(cpu, Side::Left, Op::Plain, &l11, a10)
+        });
+        update(cpu, a.block_mut(rest, done).local, -1.0, l21.view(), a10.view());
     }
 }
 
@@ -87,16 +84,12 @@ fn multiply_below_diagonal<T: Scalar>(grid: &Grid<'_>, a: &mut Dense<T>, l: &Den
     let (cpu, n) = (grid.team.cpu, a.shape().0);
     for pivot in grid.tiling.pivots(n).filter(|pivot| pivot.end < n) {
         let (done, rest) = (0..pivot.start, pivot.end..n);
-        let panel = Panel::tall(grid, &rest, &pivot);
-        let mut a21 = panel.share(a);
-        if !done.is_empty() {
-            let l10 = Panel::wide(grid, &pivot, &done).fetch(l, Along::Cols);
-            let a21 = panel.spread(&a21, Along::Rows);
-            update(cpu, a.block_mut(rest, done), 1.0, a21.view(), l10.view());
-        }
         let l11 = grid.diagonal(l, &pivot);
-        triangular::multiply(cpu, Side::Right, Op::Plain, &l11, &mut a21.local);
-        panel.store(&a21, a);
+        let l10 = Panel::wide(grid, &pivot, &done).fetch(l, Along::Cols);
+        let a21 = Panel::tall(grid, &rest, &pivot).spread_and_transform(a, |a21| {
+            triangular::multiply(cpu, Side::Right, Op::Plain, &l11, a21)
+        });
+        update(cpu, a.block_mut(rest, done).local, 1.0, a21.view(), l10.view());
     }
 }
 
@@ -111,8 +104,8 @@ fn multiply_on_both_sides<T: Scalar>(grid: &Grid<'_>, a: &mut Dense<T>, l: &Dens
         let (mut a10, l10) = (panel.share(a), panel.share(l));
         let half = product(cpu, 0.5, &a11, &l10.local);
         *a10.local += &*half;
-        for (x, y) in [(&a10, &l10), (&l10, &a10)] {
-            let (left, right) = (panel.spread(x, Along::Rows), panel.spread(y, Along::Cols));
+        let (x, y) = (panel.spread(&a10), panel.spread(&l10));
+        for (left, right) in [(&x.for_rows, &y.for_cols), (&y.for_rows, &x.for_cols)] {
             let a00 = a.block_mut(done.clone(), done.clone());
             update_lower(cpu, a00, 1.0, adjoint(left.view()), right.view());
         }
@@ -138,6 +131,6 @@ fn hermitian<T: Scalar>(mut matrix: Matrix<T>) -> Matrix<T> {
 
 fn product<T: Scalar>(cpu: &Cpu, alpha: f64, x: &ArrayRef2<T>, y: &ArrayRef2<T>) -> Matrix<T> {
     let mut product = cpu.matrix(x.nrows(), y.ncols());
-    cpu.gemm(alpha, x.view(), y.view(), 1.0, &mut product);
+    update(cpu, product.view_mut(), alpha, x.view(), y.view());
     product
 }

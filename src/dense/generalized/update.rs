@@ -12,33 +12,33 @@ const STAIR: usize = 32;
 /// The columns that a thread takes at a time.
 const STRIP: usize = 192;
 
-/// `block += sign * left * right`, where the factors match the local rows and columns.
+/// `block += alpha * left * right`, on all threads.
 pub fn update<'a, T: Scalar>(
     cpu: &Cpu,
-    block: DenseViewMut<'_, T>,
-    sign: f64,
+    block: ArrayViewMut2<'_, T>,
+    alpha: f64,
     left: impl Into<Operand<'a, T>>,
     right: impl Into<Operand<'a, T>>,
 ) {
-    let tops = vec![0; block.local.ncols()];
-    Product { cpu, sign, left: left.into(), right: right.into(), tops }.add_to(block.local);
+    let tops = vec![0; block.ncols()];
+    Product { cpu, alpha, left: left.into(), right: right.into(), tops }.add_to(block);
 }
 
-/// As [`update`], for the lower triangle. Some entries above it change too.
+/// As [`update`], for the lower triangle of a tiled block. Some entries above it change too.
 pub fn update_lower<'a, T: Scalar>(
     cpu: &Cpu,
     block: DenseViewMut<'_, T>,
-    sign: f64,
+    alpha: f64,
     left: impl Into<Operand<'a, T>>,
     right: impl Into<Operand<'a, T>>,
 ) {
     let tops = block.global_cols().into_iter().map(|col| block.local_rows(0..col).end).collect();
-    Product { cpu, sign, left: left.into(), right: right.into(), tops }.add_to(block.local);
+    Product { cpu, alpha, left: left.into(), right: right.into(), tops }.add_to(block.local);
 }
 
 struct Product<'a, 'b, T> {
     cpu: &'a Cpu,
-    sign: f64,
+    alpha: f64,
     left: Operand<'b, T>,
     right: Operand<'b, T>,
     /// The first wanted row of each column, ascending.
@@ -76,6 +76,6 @@ impl<T: Scalar> Product<'_, '_, T> {
         let cols = first..first + strip.ncols();
         let left = Operand { view: self.left.view.slice(s![rows.clone(), ..]), ..self.left };
         let right = Operand { view: self.right.view.slice(s![.., cols]), ..self.right };
-        self.cpu.gemm(self.sign, left, right, 1.0, &mut strip.slice_mut(s![rows, ..]));
+        self.cpu.gemm(self.alpha, left, right, 1.0, &mut strip.slice_mut(s![rows, ..]));
     }
 }

@@ -17,6 +17,8 @@ use crate::kernel::Buffer;
 
 /// How much a rank sends and receives before it waits.
 const ROUND_BYTES: usize = 1 << 20;
+/// Parcels are walked this many rows at a time, so that row-major storage stays in cache too.
+const TILE_ROWS: usize = 128;
 
 /// Which entries move, and where to.
 #[derive(Clone, Debug)]
@@ -24,12 +26,13 @@ pub struct Transfer {
     block: Option<(Range<usize>, Range<usize>)>,
     corner: (usize, usize),
     diagonals: Option<RangeInclusive<isize>>,
+    tile_rows: usize,
 }
 
 impl Transfer {
     /// The whole source, to the top left corner of the target.
     pub fn all() -> Self {
-        Self { block: None, corner: (0, 0), diagonals: None }
+        Self { block: None, corner: (0, 0), diagonals: None, tile_rows: TILE_ROWS }
     }
 
     /// A block of the source, to the top left corner of the target.
@@ -55,6 +58,11 @@ impl Transfer {
     /// Moves only the block's diagonal and the `width` diagonals below it.
     pub fn band(self, width: usize) -> Self {
         self.diagonals(0..=width as isize)
+    }
+
+    /// Copies whole columns at a time, which is faster if both ends are column-major.
+    pub fn by_columns(self) -> Self {
+        Self { tile_rows: usize::MAX / 2, ..self }
     }
 
     /// Overwrites the target's entries, in every copy of it.
@@ -106,8 +114,8 @@ impl Transfer {
     ) {
         let (rank, size) = (team.rank(), team.size());
         let limit = ROUND_BYTES / 2 / size_of::<T>();
-        let sends = outgoing.parcels(self.diagonals.as_ref(), limit).into_iter();
-        let receives = incoming.parcels(self.diagonals.as_ref(), limit).into_iter();
+        let sends = outgoing.parcels(self.diagonals.as_ref(), limit, self.tile_rows).into_iter();
+        let receives = incoming.parcels(self.diagonals.as_ref(), limit, self.tile_rows).into_iter();
         let sends = sends.map(|parcel| ((parcel.peer + size - rank) % size, false, parcel));
         let receives = receives.map(|parcel| ((rank + size - parcel.peer) % size, true, parcel));
         let mut queue: Vec<(usize, bool, Parcel<'_>)> = sends.chain(receives).collect();

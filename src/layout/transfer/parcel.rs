@@ -4,9 +4,6 @@ use std::ops::{Range, RangeInclusive};
 
 use crate::layout::{Axis, Layout, Storage, StorageMut};
 
-/// Parcels are walked this many rows at a time, so that row-major storage stays in cache too.
-const TILE_ROWS: usize = 128;
-
 type Block = (Range<usize>, Range<usize>);
 
 /// The indices of this rank that one part of the other layout has too.
@@ -70,6 +67,7 @@ impl<'a> Routes<'a> {
         &self,
         diagonals: Option<&RangeInclusive<isize>>,
         limit: usize,
+        tile_rows: usize,
     ) -> Vec<Parcel<'_>> {
         let mut parcels = Vec::new();
         for (row_part, rows) in &self.rows {
@@ -90,8 +88,14 @@ impl<'a> Routes<'a> {
                     )
                 });
                 for number in 0.. {
-                    let mut parcel =
-                        Parcel { peer: 0, number, len: 0, rows: &rows.local, cols: Vec::new() };
+                    let mut parcel = Parcel {
+                        peer: 0,
+                        number,
+                        len: 0,
+                        rows: &rows.local,
+                        cols: Vec::new(),
+                        tile_rows,
+                    };
                     while parcel.len < limit
                         && let Some(column) = columns.next()
                     {
@@ -120,6 +124,8 @@ pub struct Parcel<'a> {
     rows: &'a [usize],
     /// Each local column, with its range of `rows`. Both ends of the ranges ascend.
     cols: Vec<(usize, Range<usize>)>,
+    /// The rows that are walked at a time.
+    tile_rows: usize,
 }
 
 impl Parcel<'_> {
@@ -128,12 +134,13 @@ impl Parcel<'_> {
     fn for_each_run(&self, mut visit: impl FnMut(usize, &[usize], Range<usize>)) {
         let (first, end) = (self.cols[0].1.start, self.cols[self.cols.len() - 1].1.end);
         let mut done = 0;
-        for top in (first..end).step_by(TILE_ROWS) {
+        for top in (first..end).step_by(self.tile_rows) {
             let finished = self.cols.partition_point(|(_, rows)| rows.end <= top);
-            for (col, rows) in
-                self.cols[finished..].iter().take_while(|(_, rows)| rows.start < top + TILE_ROWS)
+            for (col, rows) in self.cols[finished..]
+                .iter()
+                .take_while(|(_, rows)| rows.start < top + self.tile_rows)
             {
-                let rows = &self.rows[rows.start.max(top)..rows.end.min(top + TILE_ROWS)];
+                let rows = &self.rows[rows.start.max(top)..rows.end.min(top + self.tile_rows)];
                 visit(*col, rows, done..done + rows.len());
                 done += rows.len();
             }
