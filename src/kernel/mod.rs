@@ -2,6 +2,7 @@
 
 pub mod blas;
 mod blas_threads;
+pub mod bulge;
 pub mod cauchy;
 mod copy;
 mod cpu;

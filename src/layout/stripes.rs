@@ -52,6 +52,21 @@ impl<T: Pod> Stripes<T> {
         self.width
     }
 
+    /// The columns, without the padding.
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    /// The entries in memory order.
+    pub fn entries(&self) -> &[T] {
+        &self.entries
+    }
+
+    /// The entries in memory order.
+    pub fn entries_mut(&mut self) -> &mut [T] {
+        &mut self.entries
+    }
+
     /// How many stripes there are.
     pub fn count(&self) -> usize {
         self.extents.len()

@@ -1,6 +1,7 @@
 //! The cost of each stage, one file a stage.
 
 pub mod band_to_band;
+pub mod band_to_tridiagonal;
 mod bulges;
 pub mod ca_sbr;
 pub mod dense;

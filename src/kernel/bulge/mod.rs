@@ -1,0 +1,15 @@
+//! The kernels of bulge chasing: one step of a sweep, and many reflectors applied to eigenvectors.
+//!
+//! A reflector is `I - tau v v^H`, where the first entry of `v` is 1 and `tau` is real for every
+//! scalar type. It is therefore Hermitian, and leaves a complex entry behind.
+
+mod batch;
+mod group;
+mod householder;
+mod square;
+mod step;
+mod vector;
+
+pub use batch::{ReflectorBatch, SWEEP_MULTIPLE};
+pub use householder::polar;
+pub use step::{BlockShape, Chaser};

@@ -1,0 +1,97 @@
+//! Operations on short contiguous vectors, to be inlined into a kernel.
+
+use num_traits::{One, Zero};
+
+use crate::kernel::Scalar;
+use crate::kernel::simd::Simd;
+
+/// The scalars in one SIMD vector.
+#[inline(always)]
+pub fn lanes<T: Scalar, S: Simd<T::Real>>() -> usize {
+    S::LANES / T::PARTS
+}
+
+/// Multiplies each pair of lanes by the imaginary unit.
+#[inline(always)]
+pub fn times_i<T: Scalar, S: Simd<T::Real>>(simd: S, x: S::Vector) -> S::Vector {
+    simd.mul(simd.swap_pairs(x), simd.splat_pair(-T::Real::one(), One::one()))
+}
+
+/// The lanes of a sum of `conj(x) y`, in its real and its imaginary part.
+pub struct Dot<T: Scalar, S: Simd<T::Real>>([S::Vector; 2]);
+
+impl<T: Scalar, S: Simd<T::Real>> Dot<T, S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self([simd.splat(Zero::zero()); 2])
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, simd: S, x: S::Vector, y: S::Vector) {
+        self.0[0] = simd.mul_add(x, y, self.0[0]);
+        if T::IS_COMPLEX {
+            self.0[1] = simd.mul_add(x, simd.swap_pairs(y), self.0[1]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn total(&self, simd: S) -> T {
+        let signs = simd.splat_pair(One::one(), -T::Real::one());
+        T::from_parts(simd.sum(self.0[0]), simd.sum(simd.mul(self.0[1], signs)))
+    }
+}
+
+/// `x^H y`.
+#[inline(always)]
+pub fn dot<T: Scalar, S: Simd<T::Real>>(simd: S, x: &[T], y: &[T]) -> T {
+    assert_eq!(x.len(), y.len());
+    let (len, x, y) =
+        (x.len() * T::PARTS, x.as_ptr().cast::<T::Real>(), y.as_ptr().cast::<T::Real>());
+    let mut sum = Dot::<T, S>::new(simd);
+    let mut done = 0;
+    // SAFETY: both slices have `len` reals.
+    unsafe {
+        while done + S::LANES <= len {
+            sum.add(simd, simd.load(x.add(done)), simd.load(y.add(done)));
+            done += S::LANES;
+        }
+        if done < len {
+            let left = len - done;
+            sum.add(simd, simd.load_first(x.add(done), left), simd.load_first(y.add(done), left));
+        }
+    }
+    sum.total(simd)
+}
+
+/// `y = alpha x + beta y`, on whole SIMD vectors.
+#[inline(always)]
+pub fn combine<T: Scalar, S: Simd<T::Real>>(simd: S, alpha: T, x: &[T], beta: T, y: &mut [T]) {
+    for (x, y) in x.chunks_exact(lanes::<T, S>()).zip(y.chunks_exact_mut(lanes::<T, S>())) {
+        // SAFETY: a chunk is one vector.
+        unsafe {
+            let first = scaled(simd, alpha, simd.load(x.as_ptr().cast()));
+            let second = scaled(simd, beta, simd.load(y.as_ptr().cast()));
+            simd.store(y.as_mut_ptr().cast(), simd.add(first, second));
+        }
+    }
+}
+
+/// `x = alpha x`, on whole SIMD vectors.
+#[inline(always)]
+pub fn scale<T: Scalar, S: Simd<T::Real>>(simd: S, alpha: T, x: &mut [T]) {
+    for x in x.chunks_exact_mut(lanes::<T, S>()) {
+        let x = x.as_mut_ptr().cast();
+        // SAFETY: a chunk is one vector.
+        unsafe { simd.store(x, scaled(simd, alpha, simd.load(x))) };
+    }
+}
+
+#[inline(always)]
+fn scaled<T: Scalar, S: Simd<T::Real>>(simd: S, alpha: T, x: S::Vector) -> S::Vector {
+    let product = simd.mul(x, simd.splat(alpha.re()));
+    if T::IS_COMPLEX {
+        simd.mul_add(times_i::<T, S>(simd, x), simd.splat(alpha.im()), product)
+    } else {
+        product
+    }
+}

@@ -1,0 +1,141 @@
+//! Which rank takes which step of which sweep.
+//!
+//! Sweep `s` reduces column `s`. Its step `j` reflects the `width` rows from `s + 1 + j width` on.
+
+use std::ops::Range;
+
+use crate::comm::even_cuts;
+use crate::kernel::bulge::SWEEP_MULTIPLE;
+
+/// With fewer steps of a sweep, a rank would wait for its neighbours.
+const FEWEST_STEPS: usize = 2;
+
+/// How the work is divided. Any values are valid: each is clamped to what the problem allows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parameters {
+    /// The ranks that chase at the same time. If the team has several such sets, they take turns.
+    pub pipeline_ranks: usize,
+    /// How many times the remaining band is divided among the ranks of a pipeline.
+    pub epochs: usize,
+    /// The batches in which an epoch's reflectors are gathered and applied.
+    pub epoch_batches: usize,
+    /// The ranks that share an eigenvector in the back-transformation.
+    pub row_parts: usize,
+}
+
+/// The [`Parameters`] worked out for one problem.
+#[derive(Clone, Copy, Debug)]
+pub struct Schedule {
+    pub order: usize,
+    /// At least 1, and below the order if possible.
+    pub width: usize,
+    pub ranks: usize,
+    pub pipeline_ranks: usize,
+    pub row_parts: usize,
+    pub sweeps: usize,
+    pub batch_sweeps: usize,
+    pub epoch_sweeps: usize,
+}
+
+/// Consecutive sweeps during which each rank keeps the same steps.
+pub struct Epoch {
+    pub sweeps: Range<usize>,
+    /// The rank that has the first steps. The next ranks have the following ones.
+    pub head: usize,
+    pub cuts: Vec<usize>,
+}
+
+impl Schedule {
+    pub fn new(order: usize, width: usize, ranks: usize, parameters: &Parameters) -> Self {
+        let width = width.min(order.saturating_sub(1)).max(1);
+        let sweeps = if width > 1 { order - 1 } else { 0 };
+        let epoch_batches = parameters.epoch_batches.clamp(1, order.max(1));
+        let batches = parameters.epochs.max(1).saturating_mul(epoch_batches);
+        let batch_sweeps = sweeps.div_ceil(batches).max(1).next_multiple_of(SWEEP_MULTIPLE);
+        Self {
+            order,
+            width,
+            ranks,
+            pipeline_ranks: parameters.pipeline_ranks.clamp(1, ranks),
+            row_parts: if sweeps > 0 { parameters.row_parts.clamp(1, ranks) } else { 1 },
+            sweeps,
+            batch_sweeps,
+            epoch_sweeps: batch_sweeps * epoch_batches,
+        }
+    }
+
+    /// The steps that `sweep` takes to reach the end of the matrix.
+    pub fn steps(&self, sweep: usize) -> usize {
+        self.order.saturating_sub(sweep + 1).div_ceil(self.width)
+    }
+
+    /// The first row of a reflector, or the order if it lies beyond.
+    pub fn first_row(&self, sweep: usize, step: usize) -> usize {
+        self.order.min(sweep + 1 + step * self.width)
+    }
+
+    pub fn batches(&self) -> usize {
+        self.sweeps.div_ceil(self.batch_sweeps)
+    }
+
+    /// The words that one step of a batch is kept in.
+    pub fn step_words(&self) -> usize {
+        self.batch_sweeps * self.width
+    }
+
+    pub fn epochs(&self) -> usize {
+        self.sweeps.div_ceil(self.epoch_sweeps)
+    }
+
+    /// The sets of ranks that take turns as the pipeline.
+    pub fn sets(&self) -> usize {
+        self.ranks / self.pipeline_ranks
+    }
+
+    pub fn epoch_sweeps(&self, epoch: usize) -> Range<usize> {
+        epoch * self.epoch_sweeps..self.sweeps.min((epoch + 1) * self.epoch_sweeps)
+    }
+
+    /// The sets take turns forwards and then backwards, which evens out long and short sweeps.
+    pub fn set_of(&self, epoch: usize) -> usize {
+        let turn = epoch % (2 * self.sets());
+        turn.min(2 * self.sets() - 1 - turn)
+    }
+
+    /// The ranks that work in an epoch, and the steps that they divide evenly: those of its middle
+    /// sweep. The last rank also has the further steps of the earlier sweeps.
+    pub fn division(&self, epoch: usize) -> (usize, usize) {
+        let sweeps = self.epoch_sweeps(epoch);
+        let steps = self.steps(sweeps.start + sweeps.len() / 2);
+        ((steps / FEWEST_STEPS).clamp(1, self.pipeline_ranks), steps)
+    }
+
+    pub fn epoch(&self, epoch: usize) -> Epoch {
+        let (sweeps, (ranks, steps)) = (self.epoch_sweeps(epoch), self.division(epoch));
+        let mut cuts = even_cuts(steps, ranks);
+        cuts[ranks] = self.steps(sweeps.start);
+        Epoch { sweeps, head: self.set_of(epoch) * self.pipeline_ranks, cuts }
+    }
+
+    /// The epoch that `batch` belongs to, cut down to that batch.
+    pub fn batch(&self, batch: usize) -> Epoch {
+        let start = batch * self.batch_sweeps;
+        let mut epoch = self.epoch(start / self.epoch_sweeps);
+        epoch.sweeps = start..self.sweeps.min(start + self.batch_sweeps);
+        epoch.cuts.iter_mut().for_each(|cut| *cut = self.steps(start).min(*cut));
+        epoch
+    }
+}
+
+impl Epoch {
+    pub fn ranks(&self) -> Range<usize> {
+        self.head..self.head + self.cuts.len() - 1
+    }
+
+    pub fn steps_of(&self, rank: usize) -> Range<usize> {
+        if !self.ranks().contains(&rank) {
+            return 0..0;
+        }
+        self.cuts[rank - self.head]..self.cuts[rank - self.head + 1]
+    }
+}
