@@ -1,6 +1,8 @@
 //! A dense symmetric and Hermitian eigensolver for MPI programs.
 
 pub use kernel::{Real, Scalar};
+#[doc(hidden)]
+pub use solver::describe_plan;
 pub use solver::{
     Argument, BlockCyclic, Error, Form, MAX_ORDER, Problem, Report, Role, Solver, Stage, Subset,
     Triangle,

@@ -1,6 +1,7 @@
-//! The parameters of full-to-band that are worth comparing.
+//! The band-widths, grids and depths that are worth comparing.
 
-use super::Request;
+use super::bands::{self, BandStage};
+use super::{Bands, Request, Size};
 use crate::dense::rect_qr::THIN;
 use crate::reduction::full_to_band::Parameters;
 
@@ -8,9 +9,36 @@ use crate::reduction::full_to_band::Parameters;
 const SMALLEST_SIDE: usize = 64;
 /// The band-widths that suit the kernels.
 const WIDTHS: [usize; 7] = [16, 32, 48, 64, 96, 128, 256];
+/// Wide panels suit many layers, and a thin band the last chase.
+const TWO_STAGES: [[usize; 2]; 3] = [[256, 32], [512, 32], [1024, 64]];
+/// Below this order, a second band stage is not worth the time to evaluate it.
+const TWO_STAGE_ORDER: usize = 8192;
 
-pub fn widths(order: usize) -> impl Iterator<Item = usize> {
-    WIDTHS.into_iter().take_while(move |&width| width == WIDTHS[0] || 4 * width <= order)
+/// Full-to-band's width, and the stages that narrow it before the last chase.
+pub fn band_schedules(request: &Request) -> Vec<(usize, Vec<BandStage>)> {
+    let Size { order, ranks, .. } = request.size;
+    let widest = order.saturating_sub(1).max(1);
+    let listed = |widths: &[usize]| {
+        (
+            widths.first().map_or(1, |&first| first.clamp(1, widest)),
+            bands::stages_for(order, ranks, widths),
+        )
+    };
+    match &request.bands {
+        Some(Bands::Widths(widths)) => vec![listed(widths)],
+        Some(Bands::Paper) => vec![bands::paper_schedule(order, ranks, layer_counts(request)[0])],
+        None => {
+            let fitting =
+                WIDTHS.into_iter().filter(|&width| width == WIDTHS[0] || 4 * width <= order);
+            let mut schedules: Vec<_> = fitting.map(|width| listed(&[width])).collect();
+            if order >= TWO_STAGE_ORDER {
+                schedules.extend(TWO_STAGES.map(|widths| listed(&widths)));
+                let most_layers = layer_counts(request).pop().unwrap_or(1);
+                schedules.push(bands::steep_schedule(order, ranks, most_layers));
+            }
+            schedules
+        }
+    }
 }
 
 /// The layer counts: the user's, lowered to a divisor of the ranks, or those up to the cube root.
@@ -85,7 +113,8 @@ pub fn full_to_band(
 }
 
 /// The row counts of the back-transformation's grid.
-pub fn vector_rows(ranks: usize) -> impl Iterator<Item = usize> {
-    let near_powers = (0..=ranks.ilog2()).flat_map(|power| [1 << power, 3 << power]);
-    near_powers.filter(move |&rows| rows <= ranks)
+pub fn vector_rows(size: &Size) -> impl Iterator<Item = usize> {
+    let most = if size.vectors > 0 { size.ranks } else { 1 };
+    let near_powers = (0..=most.ilog2()).flat_map(|power| [1 << power, 3 << power]);
+    near_powers.filter(move |&rows| rows <= most)
 }

@@ -1,16 +1,78 @@
-//! The search for the best pipeline.
+//! The search for the best pipeline: the fastest that fits the memory, or else the leanest.
 
-use super::{Pipeline, Rates, Request, candidates, model};
+use super::bands::BandStage;
+use super::{Cost, Pipeline, Rates, Request, Size, bytes_needed, candidates, model};
+use crate::reduction::full_to_band::Parameters;
+
+/// Up to this order, the reduction is planned as if no vectors were wanted. Eigenvalues then have
+/// the same bits for every job, which callers that place bounds next to them rely on.
+const JOB_BLIND_ORDER: usize = 1024;
 
 pub fn best_pipeline(request: &Request, rates: &Rates) -> Pipeline {
-    let size = &request.size;
-    let seconds = |p: &_| rates.seconds(size, &model::full_to_band::reduction(size, p));
+    let search = Search { request, rates };
     let grids = candidates::grids(request);
-    let all = candidates::widths(size.order).flat_map(|width| {
-        grids.iter().flat_map(move |&grid| candidates::full_to_band(size.order, width, grid))
-    });
-    let mut full_to_band =
-        all.min_by(|x, y| seconds(x).total_cmp(&seconds(y))).expect("there is a grid");
-    full_to_band.vector_rows = candidates::vector_rows(size.ranks).next().unwrap_or(1);
-    Pipeline { tiling: model::generalized::candidates(size)[0], full_to_band }
+    let mut pipelines = Vec::new();
+    for (width, bands) in candidates::band_schedules(request) {
+        let options = grids
+            .iter()
+            .flat_map(|&grid| candidates::full_to_band(request.size.order, width, grid));
+        let first =
+            search.best(options, |first| model::full_to_band::reduction(&request.size, first));
+        pipelines.push(search.complete(first, bands));
+    }
+    let mut judged = request.clone();
+    if request.size.order <= JOB_BLIND_ORDER {
+        judged.size.vectors = 0;
+    }
+    let total = |pipeline: &Pipeline, request: &Request| -> Cost {
+        pipeline.stages(request).into_iter().map(|(_, cost)| cost).sum()
+    };
+    search.best(pipelines, |pipeline| Cost {
+        peak_words: total(pipeline, request).peak_words,
+        ..total(pipeline, &judged)
+    })
+}
+
+struct Search<'a> {
+    request: &'a Request,
+    rates: &'a Rates,
+}
+
+impl Search<'_> {
+    /// The best of `options` by their `cost`; of equals, the first.
+    fn best<O>(&self, options: impl IntoIterator<Item = O>, cost: impl Fn(&O) -> Cost) -> O {
+        let Request { size, memory, .. } = self.request;
+        let ranked = options.into_iter().map(|option| {
+            let cost = cost(&option);
+            let lack = bytes_needed(size, &cost).saturating_sub(memory.unwrap_or(usize::MAX));
+            (lack, self.rates.seconds(size, &cost), option)
+        });
+        ranked.min_by(|x, y| x.0.cmp(&y.0).then(x.1.total_cmp(&y.1))).expect("there is an option").2
+    }
+
+    /// Chooses the parameters of the other stages, once the reductions' widths are known.
+    fn complete(&self, first: Parameters, bands: Vec<BandStage>) -> Pipeline {
+        use model::{band_to_tridiagonal as chase, full_to_band, generalized};
+        let size = &self.request.size;
+        // What full-to-band keeps leaves less room for all that follows.
+        let kept_words = full_to_band::reduction(size, &first).kept_words;
+        let kept = Cost { kept_words, ..Cost::default() };
+        let if_vectors = |cost: &dyn Fn(&Size) -> Cost| {
+            if size.vectors > 0 { cost(size) } else { Cost::default() }
+        };
+
+        let width = bands.last().map_or(first.width, BandStage::width);
+        let chase = self.best(chase::candidates(size, width), |parameters| {
+            kept + chase::reduction(size, width, parameters)
+                + if_vectors(&|size| chase::back_transformation(size, width, parameters))
+        });
+        let grids =
+            candidates::vector_rows(size).map(|vector_rows| Parameters { vector_rows, ..first });
+        let full_to_band =
+            self.best(grids, |first| kept + full_to_band::back_transformation(size, first));
+        let tiling = self.best(generalized::candidates(size), |tiling| {
+            generalized::cholesky(size, tiling) + generalized::standard_form(size, tiling)
+        });
+        Pipeline { tiling, full_to_band, bands, chase }
+    }
 }

@@ -8,11 +8,14 @@ pub mod model;
 mod pipeline;
 mod rates;
 mod request;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 
+pub use bands::BandStage;
 pub use cost::{Cost, Size};
-pub use pipeline::Pipeline;
+pub use pipeline::{Pipeline, stage};
 pub use rates::Rates;
 pub use request::{Bands, Request};
 

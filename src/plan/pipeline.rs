@@ -1,27 +1,121 @@
-//! The plan of a distributed solve: each stage's parameters.
+//! The plan of a distributed solve: each stage's parameters, and from them each stage's cost.
 
 use std::fmt;
 
-use super::{Cost, Request, model};
+use super::bands::{self, BandStage};
+use super::{Cost, Request, Size, model};
 use crate::dense::Tiling;
-use crate::reduction::full_to_band;
+use crate::reduction::{band_to_tridiagonal, full_to_band};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pipeline {
     /// Where a generalized problem's matrices lie.
     pub tiling: Tiling,
     pub full_to_band: full_to_band::Parameters,
+    pub bands: Vec<BandStage>,
+    pub chase: band_to_tridiagonal::Parameters,
+}
+
+/// The stages' names, in the log and in the model alike.
+pub mod stage {
+    pub const CHOLESKY: &str = "cholesky";
+    pub const STANDARD_FORM: &str = "standard form";
+    pub const REDISTRIBUTE: &str = "redistribute";
+    pub const FULL_TO_BAND: &str = "full-to-band";
+    pub const BAND_TO_BAND: &str = "band-to-band";
+    pub const CA_SBR: &str = "ca-sbr";
+    pub const BULGE_CHASE: &str = "bulge chase";
+    pub const EIGENVALUES: &str = "eigenvalues";
+    pub const EIGENVECTORS: &str = "eigenvectors";
+    pub const BACK_THROUGH_CHASE: &str = "back through chase";
+    pub const BACK_THROUGH_BAND: &str = "back through band";
+    pub const BACK_THROUGH_FULL: &str = "back through full";
+    pub const BACK_SUBSTITUTE: &str = "back-substitute";
+    pub const RETURN: &str = "return vectors";
+}
+
+impl BandStage {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Groups(_) => stage::BAND_TO_BAND,
+            Self::Thin(_) => stage::CA_SBR,
+        }
+    }
 }
 
 impl Pipeline {
+    /// The band-width after each reduction but the last.
+    pub fn widths(&self) -> impl Iterator<Item = usize> {
+        [self.full_to_band.width].into_iter().chain(self.bands.iter().map(BandStage::width))
+    }
+
+    /// Each stage's name and predicted cost, in order.
     pub fn stages(&self, request: &Request) -> Vec<(&'static str, Cost)> {
-        vec![("full-to-band", model::full_to_band::reduction(&request.size, &self.full_to_band))]
+        let (size, first) = (&request.size, &self.full_to_band);
+        let last_width = self.widths().last().unwrap_or(first.width);
+        let bands = bands::costs(size, first.width, &self.bands);
+        let mut stages = Vec::new();
+        let mut redistribution = model::full_to_band::redistribution(size, first);
+        if request.generalized {
+            let share = (size.order as f64).powi(2) / self.tiling.ranks() as f64;
+            // The factor comes in and goes back to the caller, and stays until the end.
+            let mut cholesky =
+                model::generalized::cholesky(size, &self.tiling) + moving(size, share);
+            let mut standard_form =
+                model::generalized::standard_form(size, &self.tiling) + moving(size, share / 2.0);
+            let (rows, cols) = self.tiling.layout(size.order, size.order).local_shape(0);
+            cholesky.kept_words = (rows * cols) as f64;
+            standard_form.peak_words -= cholesky.kept_words;
+            redistribution.peak_words += cholesky.kept_words;
+            stages.extend([(stage::CHOLESKY, cholesky), (stage::STANDARD_FORM, standard_form)]);
+        }
+        stages.push((stage::REDISTRIBUTE, redistribution));
+        stages.push((stage::FULL_TO_BAND, model::full_to_band::reduction(size, first)));
+        stages.extend(self.bands.iter().zip(&bands).map(|(band, [cost, _])| (band.name(), *cost)));
+        stages.push((
+            stage::BULGE_CHASE,
+            model::band_to_tridiagonal::reduction(size, last_width, &self.chase),
+        ));
+        stages.push((stage::EIGENVALUES, model::tridiagonal::values(size)));
+        if size.vectors == 0 {
+            return stages;
+        }
+
+        stages.push((stage::EIGENVECTORS, model::tridiagonal::vectors(size)));
+        let chase = model::band_to_tridiagonal::back_transformation(size, last_width, &self.chase);
+        stages.push((stage::BACK_THROUGH_CHASE, chase));
+        stages.extend(bands.iter().rev().map(|[_, cost]| (stage::BACK_THROUGH_BAND, *cost)));
+        stages.push((
+            stage::BACK_THROUGH_FULL,
+            model::full_to_band::back_transformation(size, first),
+        ));
+        let share = size.order as f64 * size.vectors as f64 / size.ranks as f64;
+        if request.generalized {
+            let substitution = model::generalized::back_substitution(size, &self.tiling);
+            stages.push((stage::BACK_SUBSTITUTE, moving(size, share) + substitution));
+        }
+        stages.push((stage::RETURN, moving(size, share)));
+        stages
+    }
+}
+
+/// A redistribution of `words` a rank between two unrelated layouts.
+fn moving(size: &Size, words: f64) -> Cost {
+    let others = size.ranks as f64 - 1.0;
+    Cost {
+        effort: 2.0 * model::full_to_band::COPY * words,
+        words: words * others / size.ranks as f64,
+        cache_words: 3.0 * words,
+        messages: others.min(words),
+        supersteps: 1.0,
+        ..Cost::default()
     }
 }
 
 impl fmt::Display for Pipeline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let full_to_band::Parameters { width, rows, cols, layers, depth, .. } = self.full_to_band;
-        write!(f, "grid {rows}x{cols}x{layers}, depth {depth}, bands {width}")
+        let full_to_band::Parameters { rows, cols, layers, depth, .. } = self.full_to_band;
+        let widths: Vec<String> = self.widths().map(|width| width.to_string()).collect();
+        write!(f, "grid {rows}x{cols}x{layers}, depth {depth}, bands {}", widths.join(","))
     }
 }

@@ -9,12 +9,12 @@ use super::inspection::{Inspected, inspect};
 use super::report::Recorder;
 use super::resources::Resources;
 use super::scaling::{rescaled, scaler};
-use super::{Agreed, Arrays, Error, Form, Job, Role, one_rank};
+use super::{Agreed, Arrays, Error, Form, Job, Role, one_rank, pipeline};
 use crate::comm::{Team, World};
 use crate::dense::Tiling;
 use crate::kernel::Scalar;
-use crate::layout::{Dense, DenseViewMut, Transfer};
-use crate::plan::Plan;
+use crate::layout::{Dense, DenseViewMut, Transfer, Vectors};
+use crate::plan::{Plan, stage};
 
 /// Collective. Returns the wanted eigenvalues.
 pub fn solve<T: Scalar>(
@@ -61,12 +61,14 @@ pub fn solve<T: Scalar>(
 /// Eigenvectors, as a plan leaves them.
 enum Found<T: 'static> {
     Dense(Dense<T>),
+    Striped(Vectors<T>),
 }
 
 impl<T: Scalar> Found<T> {
     fn count(&self) -> usize {
         match self {
             Self::Dense(vectors) => vectors.shape().1,
+            Self::Striped(vectors) => vectors.shape().1,
         }
     }
 
@@ -76,6 +78,7 @@ impl<T: Scalar> Found<T> {
         let put = |entry: &mut T, value| *entry = scale(value);
         match self {
             Self::Dense(vectors) => Transfer::all().merge(team, &vectors, &mut target, put),
+            Self::Striped(vectors) => Transfer::all().merge(team, &vectors, &mut target, put),
         }
     }
 }
@@ -111,7 +114,16 @@ impl Run<'_, '_> {
         let select = |spectrum: &[T::Real]| job.subset.places(&rescaled(spectrum, value_exponent));
         let wants_vectors = job.most_vectors() > 0;
         let (spectrum, vectors) = match self.plan {
-            Plan::OneRank | Plan::Distributed(_) => {
+            Plan::Distributed(plan) => {
+                let load = |triangle: &mut _| a.load(team, -exponent, triangle);
+                let (select, finished) =
+                    (wants_vectors.then_some(select), &mut |name| self.recorder.finish(name));
+                let (spectrum, vectors) =
+                    pipeline::solve(team, plan, job.order, load, select, finished)
+                        .map_err(|_| Error::NoConvergence)?;
+                (spectrum, vectors.map(Found::Striped))
+            }
+            Plan::OneRank => {
                 let mut whole = Dense::zeros(team, one_rank::layout(job.order, job.order));
                 a.load(team, -exponent, &mut whole);
                 self.recorder.finish("gather");
@@ -136,14 +148,14 @@ impl Run<'_, '_> {
         form: Form,
     ) -> Result<Pairs<T>, Error> {
         let (reduced, exponent) = factor.standard_form(self.team, form, a)?;
-        self.recorder.finish("to standard form");
+        self.recorder.finish(stage::STANDARD_FORM);
         let value_exponent = a.exponent + exponent + factor.exponents(form).0;
         let (values, vectors) = self.standard(reduced, exponent, value_exponent)?;
         let vectors = vectors.map(|found| {
             let mut vectors = factor.zeros(self.team, found.count());
             found.store(self.team, 0, vectors.view_mut());
             factor.substitute(self.team, form, &mut vectors);
-            self.recorder.finish("back-substitute");
+            self.recorder.finish(stage::BACK_SUBSTITUTE);
             Found::Dense(vectors)
         });
         Ok((values, vectors))
@@ -159,7 +171,7 @@ impl Run<'_, '_> {
             let shape = (self.job.order, vectors.count());
             let z = layout.view_mut(self.team.rank(), shape, |len| arrays.write(Role::Z, len));
             vectors.store(self.team, exponent, z);
-            self.recorder.finish("return vectors");
+            self.recorder.finish(stage::RETURN);
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::comm::Team;
 use crate::dense::{Tiling, back_substitute, cholesky, to_standard_form};
 use crate::kernel::Scalar;
 use crate::layout::{Dense, DenseViewMut};
+use crate::plan::stage;
 
 /// The Cholesky factor of a B whose fingerprint it keeps, so that it can serve that B again.
 pub struct Factor<T: 'static> {
@@ -44,7 +45,7 @@ impl<T: Scalar> Factor<T> {
         b.matrix.load(team, -2 * exponent, &mut lower);
         cholesky(team, &tiling, &mut lower)
             .map_err(|failure| Error::NotPositiveDefinite { minor: failure.minor })?;
-        recorder.finish("cholesky");
+        recorder.finish(stage::CHOLESKY);
         Ok(Box::new(Self { lower, exponent, tiling, fingerprint: b.fingerprint }))
     }
 

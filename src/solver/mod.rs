@@ -11,11 +11,13 @@ mod hermitian;
 mod inspection;
 mod job;
 mod one_rank;
+mod pipeline;
 mod problem;
 mod report;
 mod resources;
 mod scaling;
 mod settings;
+mod sizing;
 #[cfg(test)]
 mod tests;
 
@@ -27,3 +29,4 @@ pub use handle::Solver;
 pub use job::{Arrays, Job, MAX_ORDER, Subset, Triangle};
 pub use problem::Problem;
 pub use report::{Report, Stage, say};
+pub use sizing::describe_plan;

@@ -1,12 +1,13 @@
 //! The cost of full-to-band, of the redistribution before it, and of its back-transformation.
 
+use crate::dense::rect_qr::leaf_width;
 use crate::plan::{Cost, Size};
 use crate::reduction::full_to_band::{BATCH, Parameters, stripe_width};
 
 /// A sum over more panels than this is taken from evenly spaced samples.
 const SAMPLES: usize = 32;
 /// Moving an entry within a rank takes as long as this many flops of a product.
-pub(super) const COPY: f64 = 24.0;
+pub const COPY: f64 = 24.0;
 
 /// The sum of `cost` over the indices below `count`, which must vary smoothly.
 pub(super) fn sum_over(count: usize, cost: impl Fn(usize) -> Cost) -> Cost {
@@ -108,6 +109,7 @@ fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cos
         supersteps: 4.0 * levels,
         ..Cost::default()
     };
+    let panel = if parameters.wide_panels { wide_panel(size, rows, width) } else { panel };
     let step = sides.times(3.0) + fibre + product + panel;
 
     // On average, half of the depth waits in the aggregate.
@@ -122,6 +124,22 @@ fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cos
     }
     let correction = fibre.times(2.0) + collective(held * fibre_cols, r).times(2.0);
     step + thin(3.0 * held) + correction.times(1.0 - 1.0 / depth as f64)
+}
+
+/// rect-QR and the products that form `V`, by the leading terms of the paper's bounds.
+fn wide_panel(size: &Size, rows: usize, width: usize) -> Cost {
+    let (m, b, p) = (rows as f64, width as f64, size.ranks as f64);
+    let flops = size.flop_weight() * 16.0 * m * b * b / p;
+    let leaves = (width / leaf_width(width, size.ranks)).max(1) as f64;
+    let supersteps = 30.0 * leaves * (1.0 + (m / b).max(1.0).log2());
+    Cost {
+        flops,
+        effort: 2.0 * flops,
+        words: 30.0 * (m * b * b / p).powf(2.0 / 3.0) + 10.0 * m * b / p,
+        messages: supersteps,
+        supersteps,
+        ..Cost::default()
+    }
 }
 
 /// A pass over the trailing triangle of order `m`, with `flops` an entry in products `thickness` thick.
@@ -161,12 +179,14 @@ fn memory(size: &Size, parameters: &Parameters) -> Cost {
     let (rows, cols, slice) = (n.div_ceil(r), n.div_ceil(s), b.div_ceil(c));
     let aggregate = (rows + cols) * 2 * depth.min(n / b) * slice;
     let sides = (rows + cols) * slice * (3 + size.threads) + 3 * rows * b.div_ceil(s);
-    let member = parameters.tallest_block(n) * b;
+    let share = (n * b).div_ceil(parameters.ranks());
+    let member = if parameters.wide_panels { 2 * share } else { parameters.tallest_block(n) * b };
     let tree = b * b * (8 + 4 * parameters.panel_ranks.ilog2() as usize);
+    let factorization = if parameters.wide_panels { 24 * share } else { tree };
     let flush = if c > 1 { rows * cols.div_ceil(c) } else { 0 };
     let band = (b + 1) * n.div_ceil(parameters.ranks());
     let reflectors = if size.vectors > 0 { n * n / 2 / parameters.ranks() + 2 * member } else { 0 };
-    let working = aggregate + sides + 3 * member + tree + flush + band + reflectors;
+    let working = aggregate + sides + 3 * member + factorization + flush + band + reflectors;
     Cost {
         peak_words: triangle_words(size, parameters) + working as f64,
         kept_words: reflectors as f64,

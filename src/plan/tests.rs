@@ -1,0 +1,95 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+fn request(order: usize, vectors: usize, ranks: usize) -> Request {
+    let size = Size { order, vectors, ranks, threads: 1, scalar_bytes: 8, is_complex: false };
+    Request { size, generalized: false, memory: None, layers: None, bands: None }
+}
+
+fn pipeline(request: &Request) -> Pipeline {
+    match Plan::choose(request) {
+        Plan::Distributed(pipeline) => pipeline,
+        Plan::OneRank => panic!("{request:?} is not distributed"),
+    }
+}
+
+/// Small and large alike.
+fn up_to_power(bits: u32) -> impl Strategy<Value = usize> {
+    (0..=bits).prop_flat_map(|bits| 1..=1_usize << bits)
+}
+
+fn any_bands() -> impl Strategy<Value = Option<Bands>> {
+    let widths = prop::collection::btree_set(up_to_power(12), 1..4);
+    let listed = widths.prop_map(|widths| Bands::Widths(widths.into_iter().rev().collect()));
+    prop::option::of(prop_oneof![Just(Bands::Paper), listed])
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn every_plan_is_valid(
+        (order, ranks, tenths) in (up_to_power(24), up_to_power(20), 0..=10_usize),
+        (layers, bands) in (prop::option::of(up_to_power(8)), any_bands()),
+        (memory, generalized) in (prop::option::of(up_to_power(40)), any::<bool>()),
+    ) {
+        let request = Request { layers, bands, memory, generalized, ..request(order, order * tenths / 10, ranks) };
+        let plan = Plan::choose(&request);
+        for (name, cost) in plan.stages(&request) {
+            let Cost { flops, effort, words, messages, peak_words, .. } = cost;
+            let figures = [flops, effort, words, messages, peak_words];
+            prop_assert!(figures.iter().all(|x| x.is_finite() && *x >= 0.0), "{name}: {cost:?}");
+        }
+        if let Plan::Distributed(pipeline) = plan {
+            let first = pipeline.full_to_band;
+            prop_assert!((1..=ranks).contains(&first.ranks()) && (1..=ranks).contains(&first.vector_rows));
+            prop_assert!(first.depth > 0 && first.panel_ranks > 0 && pipeline.tiling.ranks() <= ranks);
+            prop_assert!(pipeline.widths().chain([0]).is_sorted_by(|wider, narrower| wider > narrower));
+            prop_assert!(layers.is_none_or(|asked| first.layers <= asked && first.ranks() == ranks));
+        }
+    }
+}
+
+#[test]
+fn layers_are_lowered_to_a_divisor_and_stay_square() {
+    for (ranks, asked, grid) in
+        [(64, 4, [4, 4, 4]), (6, 4, [2, 1, 3]), (7, 3, [7, 1, 1]), (2, 9, [1, 1, 2])]
+    {
+        let first =
+            pipeline(&Request { layers: Some(asked), ..request(10, 0, ranks) }).full_to_band;
+        assert_eq!([first.rows, first.cols, first.layers], grid);
+    }
+}
+
+#[test]
+fn an_awkward_count_leaves_a_few_ranks_idle() {
+    let used = pipeline(&request(20_000, 0, 257)).full_to_band.ranks();
+    assert!((240..257).contains(&used), "{used}");
+}
+
+#[test]
+fn replication_stays_within_the_memory() {
+    let free = request(200_000, 0, 32_768);
+    let flat = Request { layers: Some(1), ..free.clone() };
+    let limit = Plan::choose(&flat).memory(&flat);
+    assert!(pipeline(&free).full_to_band.layers > 1 && Plan::choose(&free).memory(&free) > limit);
+
+    let capped = Request { memory: Some(limit), ..free };
+    assert!(Plan::choose(&capped).memory(&capped) <= limit);
+}
+
+#[test]
+fn small_problems_are_reduced_alike_for_every_job() {
+    for (order, ranks) in [(100, 2), (300, 4), (1000, 6), (1024, 64)] {
+        let [values, vectors] = [0, order].map(|vectors| pipeline(&request(order, vectors, ranks)));
+        let vector_rows = vectors.full_to_band.vector_rows;
+        assert_eq!(
+            crate::reduction::full_to_band::Parameters { vector_rows, ..values.full_to_band },
+            vectors.full_to_band
+        );
+    }
+}

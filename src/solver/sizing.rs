@@ -1,0 +1,174 @@
+//! The command `eig25d-plan`: from its arguments to the text that it prints.
+
+use std::error::Error;
+use std::ffi::OsString;
+
+use pico_args::Arguments;
+
+use super::MAX_ORDER;
+use super::settings::{Options, Settings};
+use crate::plan::{Cost, Plan, Rates, Request, Size};
+
+const MOST_RANKS: usize = 1 << 24;
+
+const USAGE: &str = "\
+Prints the plan that a solve would use, and a model's prediction of its cost to the busiest rank.
+
+usage: eig25d-plan ORDER JOB RANKS [OPTION VALUE]...
+
+JOB is values, vectors (all of them), or the number of wanted vectors.
+
+  --type s|d|c|z      the scalar type (d)
+  --generalized       A z = w B z
+  --layers, --bands, --threads, --memory
+                      as the EIG25D_* settings, which apply here too
+  --gflops RATE       double-precision Gflop/s of one thread in a large product
+  --network RATE      GB/s between one rank and the others
+  --bandwidth RATE    GB/s between memory and one rank
+  --latency TIME      microseconds a message
+
+The rates change the predicted times. A solve always plans with the typical ones.
+";
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+/// The command's output, or what is wrong with its arguments.
+pub fn describe_plan(arguments: Vec<OsString>) -> Outcome<String> {
+    let mut arguments = Arguments::from_vec(arguments);
+    if arguments.contains(["-h", "--help"]) {
+        return Ok(USAGE.into());
+    }
+    let mut rate = |name: &'static str| -> Outcome<Option<f64>> {
+        match arguments.opt_value_from_str::<_, f64>(name)? {
+            Some(rate) if !(rate.is_finite() && rate > 0.0) => {
+                Err(format!("{name} must be positive").into())
+            }
+            rate => Ok(rate),
+        }
+    };
+    let given = [rate("--gflops")?, rate("--network")?, rate("--bandwidth")?, rate("--latency")?];
+    let request = request(arguments)?;
+    let typical = Rates::typical(request.size.ranks);
+    let rates = Rates {
+        flops: given[0].map_or(typical.flops, |rate| rate * 1e9),
+        network: given[1].map_or(typical.network, |rate| rate * 1e9),
+        memory: given[2].map_or(typical.memory, |rate| rate * 1e9),
+        latency: given[3].map_or(typical.latency, |time| time * 1e-6),
+    };
+    Ok(description(&request, &rates))
+}
+
+fn request(mut arguments: Arguments) -> Outcome<Request> {
+    let mut options = Options::default();
+    for flag in ["--layers", "--bands", "--threads", "--memory"] {
+        if let Some(value) = arguments.opt_value_from_str::<_, String>(flag)? {
+            options.set(&flag[2..], &value)?;
+        }
+    }
+    let settings = Settings::read(&options);
+    let generalized = arguments.contains("--generalized");
+    let (scalar_bytes, is_complex) = match arguments.opt_value_from_str("--type")?.unwrap_or('d') {
+        's' => (4, false),
+        'd' => (8, false),
+        'c' => (8, true),
+        'z' => (16, true),
+        other => return Err(format!("--type accepts s, d, c or z, not {other}").into()),
+    };
+    let words: Vec<String> =
+        arguments.finish().iter().map(|word| word.to_string_lossy().into()).collect();
+    let [order, job, ranks] = &words[..] else {
+        return Err(format!("expected ORDER JOB RANKS, not {:?}", words.join(" ")).into());
+    };
+    let (order, ranks) = (count("ORDER", order, MAX_ORDER)?, count("RANKS", ranks, MOST_RANKS)?);
+    let vectors = match job.as_str() {
+        "values" => 0,
+        "vectors" => order,
+        number => count("JOB, unless it is values or vectors,", number, order)?,
+    };
+    let size =
+        Size { order, vectors, ranks, threads: settings.threads(), scalar_bytes, is_complex };
+    let (memory, layers, bands) = (settings.memory(), settings.layers(), settings.bands());
+    Ok(Request { size, generalized, memory, layers, bands })
+}
+
+/// Takes `1e6` as well as `1000000`.
+fn count(name: &str, text: &str, most: usize) -> Outcome<usize> {
+    let is_count = |number: &f64| number.fract() == 0.0 && (1.0..=most as f64).contains(number);
+    let number = text.parse().ok().filter(is_count);
+    Ok(number.ok_or(format!("{name} must be an integer from 1 to {most}, not {text:?}"))? as usize)
+}
+
+fn description(request: &Request, rates: &Rates) -> String {
+    let (plan, size) = (Plan::choose(request), &request.size);
+    let mebibytes = |bytes: f64| bytes / f64::from(1 << 20);
+    let row = |name: &str, cost: &Cost, seconds: f64| {
+        let Cost { flops, words, cache_words, messages, supersteps, .. } = cost;
+        let peak = mebibytes(cost.peak_words * size.scalar_bytes as f64);
+        format!(
+            "{name:<19}{flops:>9.2e}{words:>10.3e}{cache_words:>13.2e}{messages:>10.0}\
+             {supersteps:>12.0}{peak:>10.1}{seconds:>11.4}\n"
+        )
+    };
+    let mut text = format!("plan: {plan}\n\npredicted for the busiest rank:\n");
+    text += "stage                  flops     words  cache words  messages  supersteps  peak MiB    seconds\n";
+    let (mut total, mut total_seconds) = (Cost::default(), 0.0);
+    for (name, cost) in plan.stages(request) {
+        let seconds = rates.seconds(size, &cost);
+        text +=
+            &row(name, &(Cost { kept_words: total.kept_words, ..Cost::default() } + cost), seconds);
+        (total, total_seconds) = (total + cost, total_seconds + seconds);
+    }
+    text += &row("total", &total, total_seconds);
+
+    let scaled = total.words * (size.ranks as f64).sqrt() / (size.order as f64).powi(2);
+    let bytes = plan.memory(request);
+    text += &format!(
+        "\nwords: {scaled:.3} n^2/sqrt(p)\nmemory: {:.1} MiB a rank",
+        mebibytes(bytes as f64)
+    );
+    if request.memory.is_some_and(|limit| bytes > limit) {
+        text += "; no plan fits the limit";
+    }
+    let Rates { flops, network, memory, latency } = rates;
+    let (flops, network, memory, latency) =
+        (flops / 1e9, network / 1e9, memory / 1e9, latency * 1e6);
+    text + &format!(
+        "\nrates: --gflops {flops} --network {network} --bandwidth {memory} --latency {latency}\n"
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn run(line: &str) -> Result<String, String> {
+        describe_plan(line.split(' ').map(OsString::from).collect())
+            .map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn the_plan_follows_the_options() {
+        let text =
+            run("1500 vectors 64 --layers 4 --bands 48,12,3 --generalized --type z").unwrap();
+        assert!(text.starts_with("plan: grid 4x4x4,") && text.contains("bands 48,12,3"), "{text}");
+        for stage in ["cholesky", "band-to-band", "ca-sbr", "back-substitute"] {
+            assert!(text.contains(stage), "{text}");
+        }
+        assert!(!run("1e6 values 1048576").unwrap().contains("back"));
+        assert!(run("1e5 10 16 --memory 1M").unwrap().contains("no plan fits"));
+    }
+
+    #[test]
+    fn a_bad_argument_is_named() {
+        for (line, named) in [
+            ("0 values 4", "ORDER"),
+            ("10 11 4", "JOB"),
+            ("10 values 2.5", "RANKS"),
+            ("10 values 4 --bands x", "bands"),
+            ("10 values 4 --latency -1", "--latency"),
+            ("10 values 4 --fast", "--fast"),
+        ] {
+            assert!(run(line).unwrap_err().contains(named), "{line}");
+        }
+    }
+}
