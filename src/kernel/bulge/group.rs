@@ -12,6 +12,18 @@ use super::vector::{lanes, times_i};
 use crate::kernel::Scalar;
 use crate::kernel::simd::{Simd, prefetch};
 
+/// A loop over a group's reflectors. It is written out, because the sums stay in registers only if
+/// every index into them is a constant from the start.
+macro_rules! for_each_index {
+    ($index:ident in $range:expr => $body:block) => {
+        for_each_index!($index, $range, $body, 0 1 2 3 4 5)
+    };
+    ($index:ident, $range:expr, $body:block, $($value:literal)*) => {{$(
+        let $index: usize = $value;
+        if $index < COUNT && ($range).contains(&$index) $body
+    )*}};
+}
+
 /// For each reflector and each of its parts, a few vectors of a row.
 type Sums<V, const COUNT: usize, const VECTORS: usize> = [[[V; VECTORS]; 2]; COUNT];
 
@@ -57,40 +69,44 @@ impl<T: Scalar, S: Simd<T::Real>, const COUNT: usize> Group<T, S, COUNT> {
     /// As for `apply`, and the rows have `VECTORS` vectors.
     #[inline(always)]
     unsafe fn apply_to<const VECTORS: usize>(&self) -> usize {
+        const { assert!(COUNT <= 6) };
         let mut sums = [[[self.simd.splat(Zero::zero()); VECTORS]; 2]; COUNT];
         let next_group = self.reflectors.wrapping_add(2 * COUNT * self.len);
         let line = 64 / size_of::<T>();
         // SAFETY: each row is paired with just the reflectors that reach it.
         unsafe {
-            for row in 0..COUNT {
+            for_each_index!(row in 0..COUNT => {
                 sums[row][0] = self.load(row);
                 self.accumulate(&mut sums, row, 0..row);
-            }
+            });
             for row in COUNT..self.len {
                 prefetch(next_group.wrapping_add((row - COUNT) * line));
                 self.accumulate(&mut sums, row, 0..COUNT);
             }
-            for first in 1..COUNT {
+            for_each_index!(first in 1..COUNT => {
                 self.accumulate(&mut sums, self.len + first - 1, first..COUNT);
-            }
+            });
 
-            self.couple(&mut sums);
+            let mut couplings = self.couplings;
+            for_each_index!(done in 0..COUNT => {
+                self.couple(&mut sums, COUNT - 1 - done, &mut couplings);
+            });
 
-            for row in 0..COUNT {
+            for_each_index!(row in 0..COUNT => {
                 let mut entries = self.load(row);
                 for (entry, &weight) in entries.iter_mut().zip(&sums[row][0]) {
                     *entry = self.simd.sub(*entry, weight);
                 }
                 self.subtract(entries, &sums, row, 0..row);
-            }
+            });
             for row in COUNT..self.len {
                 prefetch(self.upcoming.wrapping_add((row - COUNT) * line));
                 self.subtract(self.load(row), &sums, row, 0..COUNT);
             }
-            for first in 1..COUNT {
+            for_each_index!(first in 1..COUNT => {
                 let row = self.len + first - 1;
                 self.subtract(self.load(row), &sums, row, first..COUNT);
-            }
+            });
         }
         VECTORS
     }
@@ -103,51 +119,66 @@ impl<T: Scalar, S: Simd<T::Real>, const COUNT: usize> Group<T, S, COUNT> {
         row: usize,
         which: Range<usize>,
     ) {
-        // SAFETY: `apply_to` passes a row of the group.
-        let entries = unsafe { self.load::<VECTORS>(row) };
-        for (i, sums) in sums.iter_mut().enumerate() {
-            if which.contains(&i) {
-                for (part, sums) in sums[..T::PARTS].iter_mut().enumerate() {
-                    // SAFETY: `apply_to` passes reflectors that reach the row.
-                    let factor = unsafe { self.factor(i, row, part) };
-                    for k in 0..VECTORS {
-                        sums[k] = self.simd.mul_add(entries[k], factor, sums[k]);
-                    }
+        // SAFETY: `apply_to` passes a row of the group, and reflectors that reach it.
+        unsafe {
+            let entries = self.load::<VECTORS>(row);
+            for_each_index!(i in which => {
+                self.add_terms(&mut sums[i][0], &entries, self.factor(i, row, 0));
+                if T::IS_COMPLEX {
+                    self.add_terms(&mut sums[i][1], &entries, self.factor(i, row, 1));
                 }
-            }
+            });
         }
     }
 
-    /// Turns the dot products into the weights `w` and `i w` of each reflector's two parts.
+    /// Turns the dot product of reflector `i` into the weights `w` and `i w` of its two parts, and
+    /// corrects the dot products of the reflectors that are applied after it.
     #[inline(always)]
-    unsafe fn couple<const VECTORS: usize>(&self, sums: &mut Sums<S::Vector, COUNT, VECTORS>) {
+    unsafe fn couple<const VECTORS: usize>(
+        &self,
+        sums: &mut Sums<S::Vector, COUNT, VECTORS>,
+        i: usize,
+        couplings: &mut *const T,
+    ) {
         let simd = self.simd;
-        let mut couplings = self.couplings;
-        for i in (0..COUNT).rev() {
-            // SAFETY: a reflector's first entry is its `tau`.
-            let tau = unsafe { self.factor(i, i, 0) };
-            let [mut w, mut iw] = sums[i];
-            for k in 0..VECTORS {
-                if T::IS_COMPLEX {
-                    w[k] = simd.sub(w[k], times_i::<T, S>(simd, iw[k]));
-                }
-                w[k] = simd.mul(w[k], tau);
-                iw[k] = times_i::<T, S>(simd, w[k]);
+        // SAFETY: a reflector's first entry is its `tau`.
+        let tau = unsafe { self.factor(i, i, 0) };
+        let [mut w, mut iw] = sums[i];
+        for k in 0..VECTORS {
+            if T::IS_COMPLEX {
+                w[k] = simd.sub(w[k], times_i::<T, S>(simd, iw[k]));
             }
-            sums[i] = [w, iw];
-            for (later, [sums, _]) in sums.iter_mut().enumerate() {
-                if later < i {
-                    // SAFETY: there is one coupling for each pair, in this order.
-                    let coupling = unsafe { couplings.read() };
-                    couplings = couplings.wrapping_add(1);
-                    for k in 0..VECTORS {
-                        sums[k] = simd.neg_mul_add(w[k], simd.splat(coupling.re()), sums[k]);
-                        if T::IS_COMPLEX {
-                            sums[k] = simd.neg_mul_add(iw[k], simd.splat(coupling.im()), sums[k]);
-                        }
-                    }
-                }
+            w[k] = simd.mul(w[k], tau);
+            iw[k] = times_i::<T, S>(simd, w[k]);
+        }
+        sums[i] = [w, iw];
+        for_each_index!(later in 0..i => {
+            // SAFETY: there is one coupling for each pair, in this order.
+            let coupling = unsafe { couplings.read() };
+            *couplings = couplings.wrapping_add(1);
+            self.subtract_terms(&mut sums[later][0], &w, simd.splat(coupling.re()));
+            if T::IS_COMPLEX {
+                self.subtract_terms(&mut sums[later][0], &iw, simd.splat(coupling.im()));
             }
+        });
+    }
+
+    #[inline(always)]
+    fn add_terms<const N: usize>(&self, to: &mut [S::Vector; N], x: &[S::Vector; N], y: S::Vector) {
+        for k in 0..N {
+            to[k] = self.simd.mul_add(x[k], y, to[k]);
+        }
+    }
+
+    #[inline(always)]
+    fn subtract_terms<const N: usize>(
+        &self,
+        from: &mut [S::Vector; N],
+        x: &[S::Vector; N],
+        y: S::Vector,
+    ) {
+        for k in 0..N {
+            from[k] = self.simd.neg_mul_add(x[k], y, from[k]);
         }
     }
 
@@ -160,16 +191,14 @@ impl<T: Scalar, S: Simd<T::Real>, const COUNT: usize> Group<T, S, COUNT> {
         row: usize,
         which: Range<usize>,
     ) {
-        for (i, weights) in weights.iter().enumerate() {
-            if which.contains(&i) {
-                for (part, weights) in weights[..T::PARTS].iter().enumerate() {
-                    // SAFETY: `apply_to` passes reflectors that reach the row.
-                    let factor = unsafe { self.factor(i, row, part) };
-                    for k in 0..VECTORS {
-                        entries[k] = self.simd.neg_mul_add(weights[k], factor, entries[k]);
-                    }
+        // SAFETY: `apply_to` passes reflectors that reach the row.
+        unsafe {
+            for_each_index!(i in which => {
+                self.subtract_terms(&mut entries, &weights[i][0], self.factor(i, row, 0));
+                if T::IS_COMPLEX {
+                    self.subtract_terms(&mut entries, &weights[i][1], self.factor(i, row, 1));
                 }
-            }
+            });
         }
         for (k, &entry) in entries.iter().enumerate() {
             // SAFETY: `apply_to` passes a row of the group.
