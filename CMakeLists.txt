@@ -76,8 +76,9 @@ if(EIG25D_BLACS)
     set_target_properties(${target} PROPERTIES
       OUTPUT_NAME eig25d_scalapack VERSION ${PROJECT_VERSION} SOVERSION ${abi_version})
     # Link options precede all libraries, so these names win wherever ScaLAPACK stands.
+    set(library $<TARGET_LINKER_FILE:eig25d::scalapack_${kind}>)
     target_link_options(${target} INTERFACE
-      "LINKER:--push-state,--no-as-needed,--whole-archive,$<TARGET_LINKER_FILE:${target}>,--pop-state")
+      LINKER:--push-state,--no-as-needed,--whole-archive,${library},--pop-state)
     eig25d_export(${target} scalapack_${kind})
   endforeach()
 endif()

@@ -7,6 +7,7 @@ find_package(MPI REQUIRED COMPONENTS C)
 
 # A real program has found these for itself, and gives eig25d's build the same ones.
 add_library(grid STATIC grid.f90)
+target_include_directories(grid INTERFACE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(grid PUBLIC ${eig25d_SCALAPACK_LIBRARIES} ${eig25d_LAPACK_LIBRARIES})
 
 add_executable(relinked relinked.f90)
@@ -14,3 +15,9 @@ target_link_libraries(relinked PRIVATE eig25d::scalapack grid)
 
 add_executable(nanotube nanotube.f90)
 target_link_libraries(nanotube PRIVATE eig25d::fortran grid)
+
+add_executable(scf scf.f90)
+target_link_libraries(scf PRIVATE eig25d::fortran grid)
+
+add_executable(from_c from_c.c)
+target_link_libraries(from_c PRIVATE eig25d::eig25d MPI::MPI_C m)

@@ -84,7 +84,7 @@ contains
     character, intent(in) :: order
     type(eig25d_solver), intent(out) :: solver
     integer(eig25d_int), intent(out), optional :: info
-    call conclude(c_create(comm, rows, cols, order, solver%handle), info)
+    call conclude(c_create(comm, rows, cols, iachar(order, c_signed_char), solver%handle), info)
   end subroutine
 
   !> Makes a solver on the grid of a BLACS context. Collective over the grid.

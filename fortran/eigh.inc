@@ -15,12 +15,12 @@ integer(eig25d_int), intent(out), optional :: info
 integer(eig25d_int), allocatable :: layout_z(:), layout_b(:)
 integer(eig25d_int) :: wanted
 type(c_ptr) :: handle, values
-character :: triangle
+integer(c_signed_char) :: triangle
 
 handle = c_null_ptr
 if (present(solver)) handle = solver%handle
-triangle = 'L'
-if (present(uplo)) triangle = uplo
+triangle = iachar('L', c_signed_char)
+if (present(uplo)) triangle = iachar(uplo, c_signed_char)
 wanted = desca(3)
 if (present(lowest)) wanted = lowest
 values = c_null_ptr

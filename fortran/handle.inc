@@ -1,4 +1,5 @@
 ! The C functions behind the module's procedures, as eig25d.h declares them.
+! A letter goes as its code, because gfortran 12 passes some characters by value wrongly.
 
 type, bind(c) :: c_stage
   character(kind=c_char) :: name(40)
@@ -11,7 +12,7 @@ interface
     import
     integer(c_int), value :: comm
     integer(eig25d_int), value :: rows, cols
-    character(kind=c_char), value :: order
+    integer(c_signed_char), value :: order
     type(c_ptr), intent(out) :: solver
   end function
 
@@ -43,7 +44,7 @@ interface
     import
     type(c_ptr), value :: solver, w
     integer(eig25d_int), value :: scalar, n, il, iu
-    character(kind=c_char), value :: uplo
+    integer(c_signed_char), value :: uplo
     type(*), intent(in) :: a(*)
     type(*), intent(in), optional :: b(*)
     type(*), intent(inout), optional :: z(*)

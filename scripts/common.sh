@@ -71,7 +71,7 @@ build_project() {
     local warnings="-Wall -Wextra -pedantic -Werror"
     quietly cmake -S "$1" -B "$2" -DCMAKE_BUILD_TYPE=Release -DCMAKE_C_FLAGS="$warnings" \
         -DCMAKE_CXX_FLAGS="$warnings" -DCMAKE_Fortran_FLAGS="$warnings -std=f2018" "${@:3}"
-    quietly cmake --build "$2" --parallel "$(nproc)"
+    quietly cmake --build "$2" --parallel "$(env -u OMP_NUM_THREADS nproc)"
 }
 
 # Installs a release build under $prefix. It shares its Cargo folder with plain `cargo`.

@@ -8,7 +8,7 @@ use super::drivers::Pointers;
 use super::grid::{Grid, with_kept_solver};
 use super::info::*;
 use super::review::{CONTEXT, Purpose, Review};
-use super::routine::{Fault, Routine};
+use super::routine::{Fault, Routine, await_complaint};
 use super::types::Int;
 use crate::kernel::{DefaultFloatState, Scalar};
 use crate::solver::{Arrays, Error, Job, Role, Solver};
@@ -86,7 +86,7 @@ impl<'a, T: Scalar> Call<'a, T> {
             }
             match solver.solve_agreed(agreed, &job, self) {
                 Ok(values) => self.succeed(&job, &values),
-                Err(error) => self.fail(&job, &error, solver.world().rank()),
+                Err(error) => self.fail(&job, &error, solver),
             }
         })
     }
@@ -107,7 +107,7 @@ impl<'a, T: Scalar> Call<'a, T> {
         0
     }
 
-    fn fail(&mut self, job: &Job, error: &Error, rank: usize) -> Int {
+    fn fail(&mut self, job: &Job, error: &Error, solver: &mut Solver) -> Int {
         self.count(job, 0);
         let info = match *error {
             Error::NotFinite { matrix: Role::B, .. } => self.routine.culprit("b").info(),
@@ -123,9 +123,10 @@ impl<'a, T: Scalar> Call<'a, T> {
                 unreachable!("the arguments have been agreed")
             }
         };
-        if rank == 0 {
+        if solver.world().rank() == 0 {
             self.routine.complain(info, error);
         }
+        await_complaint(solver);
         info
     }
 

@@ -60,7 +60,7 @@ impl<'a, T: Scalar> Review<'a, T> {
     }
 
     fn purpose(&mut self) -> Result<Purpose, Fault> {
-        self.scalar_type()?;
+        self.identity()?;
         let form = self.form()?;
         let wants_vectors = self.wants_vectors()?;
         let range = match (self.has("range"), self.has("il")) {
@@ -99,14 +99,13 @@ impl<'a, T: Scalar> Review<'a, T> {
     }
 
     /// Ranks that call for different types would read each other's messages wrongly.
-    fn scalar_type(&mut self) -> Result<(), Fault> {
-        if self.has("scalar") {
-            return self
-                .integer(input!(scalar), EIG25D_FLOAT as usize..=EIG25D_COMPLEX_DOUBLE as usize)
-                .map(drop);
-        }
+    fn identity(&mut self) -> Result<(), Fault> {
+        // The names differ within their last eight letters.
         let name = self.call.routine.name.bytes().fold(0, |all, byte| all << 8 | i64::from(byte));
-        self.culprit(self.call.routine.arguments[0]).share(&mut self.ballot, name);
+        Culprit::ROUTINE.share(&mut self.ballot, name);
+        if self.has("scalar") {
+            self.integer(input!(scalar), EIG25D_FLOAT as usize..=EIG25D_COMPLEX_DOUBLE as usize)?;
+        }
         Ok(())
     }
 

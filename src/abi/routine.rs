@@ -1,8 +1,7 @@
 //! An entry point's argument list, which turns the name of a bad argument into INFO.
 
 use super::types::Int;
-use crate::solver::Agreed;
-use crate::solver::{Ballot, Dissent, Solver, say};
+use crate::solver::{Agreed, Ballot, Dissent, Solver, say};
 
 /// The entries of a descriptor.
 const ENTRIES: [&str; 9] = ["DTYPE_", "CTXT_", "M_", "N_", "MB_", "NB_", "RSRC_", "CSRC_", "LLD_"];
@@ -12,6 +11,9 @@ const ENTRIES: [&str; 9] = ["DTYPE_", "CTXT_", "M_", "N_", "MB_", "NB_", "RSRC_"
 pub struct Culprit(u32);
 
 impl Culprit {
+    /// The choice of the routine itself, which counts as its first argument.
+    pub const ROUTINE: Self = Self(0);
+
     /// Entry `index` of this descriptor, counted from 0.
     pub fn entry(self, index: usize) -> Self {
         Self(self.0 + 1 + index as u32)
@@ -19,7 +21,7 @@ impl Culprit {
 
     pub fn info(self) -> Int {
         let code = self.0 as Int;
-        if code % 100 == 0 { -code / 100 } else { -code }
+        if code % 100 == 0 { -(code / 100).max(1) } else { -code }
     }
 
     /// Demands the same `value` of it on all ranks.
@@ -67,27 +69,30 @@ impl Routine {
             ballot.object(fault.culprit.0);
         }
         let own_rank = solver.world().rank();
-        match (solver.agree(&ballot), review) {
-            (Ok(agreed), Ok(reviewed)) => Ok((agreed, reviewed)),
+        let info = match (solver.agree(&ballot), review) {
+            (Ok(agreed), Ok(reviewed)) => return Ok((agreed, reviewed)),
             (Err(Dissent::Objection { rank, .. }), Err(fault)) if rank == own_rank => {
                 let complaint = format!("{} (on rank {rank})", fault.complaint);
-                Err(self.refuse(Fault { complaint, ..fault }))
+                self.refuse(Fault { complaint, ..fault })
             }
             (Err(Dissent::Difference { code }), _) if own_rank == 0 => {
-                Err(self.refuse(Culprit(code).fault("differs between the ranks")))
+                self.refuse(Culprit(code).fault("differs between the ranks"))
             }
             (Err(Dissent::Objection { code, .. } | Dissent::Difference { code }), _) => {
-                Err(Culprit(code).info())
+                Culprit(code).info()
             }
             (Ok(_), Err(_)) => unreachable!("an objection prevails"),
-        }
+        };
+        await_complaint(solver);
+        Err(info)
     }
 
     /// Prints the fault and returns its INFO.
     pub fn refuse(&self, Fault { culprit, complaint }: Fault) -> Int {
         let (position, entry) = (culprit.0 as usize / 100, culprit.0 as usize % 100);
-        // Ranks that call different routines may blame a position that this one lacks.
-        let argument = self.arguments.get(position - 1).unwrap_or(&"an argument").to_uppercase();
+        let argument = position
+            .checked_sub(1)
+            .map_or("the routine".into(), |i| self.arguments[i].to_uppercase());
         let entry = entry.checked_sub(1).map_or(String::new(), |j| format!("({})", ENTRIES[j]));
         self.complain(culprit.info(), format_args!("{argument}{entry} {complaint}"));
         culprit.info()
@@ -96,4 +101,9 @@ impl Routine {
     pub fn complain(&self, info: Int, cause: impl std::fmt::Display) {
         say(format_args!("error {info} in {}: {cause}", self.name));
     }
+}
+
+/// Collective. Callers abort on an error, which must not happen before its line has been printed.
+pub fn await_complaint(solver: &mut Solver) {
+    let _ = solver.agree(&Ballot::default());
 }

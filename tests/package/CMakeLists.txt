@@ -1,0 +1,49 @@
+# Tests of an installed package, as its users see it. scripts/test runs them.
+cmake_minimum_required(VERSION 3.22)
+project(eig25d_tests C CXX Fortran)
+enable_testing()
+
+find_package(eig25d 0.1 REQUIRED COMPONENTS scalapack fortran)
+find_package(MPI REQUIRED COMPONENTS C)
+add_subdirectory(../../examples examples)
+
+function(add_mpi_test name ranks)
+  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${ARGN})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300)
+endfunction()
+
+# Small problems go to one rank by default, so each program runs again with the full pipeline.
+function(add_program_test name ranks source)
+  add_executable(test_${name} ${source})
+  target_link_libraries(test_${name} PRIVATE ${ARGN})
+  add_mpi_test(${name} ${ranks} $<TARGET_FILE:test_${name}>)
+  add_mpi_test(${name}_distributed ${ranks}
+    env EIG25D_LAYERS=2 EIG25D_BANDS=5 $<TARGET_FILE:test_${name}>)
+endfunction()
+
+add_library(matrix STATIC matrix.c)
+target_link_libraries(matrix PUBLIC eig25d::eig25d MPI::MPI_C ${eig25d_LAPACK_LIBRARIES} m)
+add_library(call STATIC call.c)
+target_link_libraries(call PUBLIC matrix ${eig25d_SCALAPACK_LIBRARIES})
+
+add_program_test(drivers 4 drivers.c call)
+add_program_test(errors 4 errors.c call)
+add_program_test(host 4 host.c call pthread)
+add_program_test(handle 6 handle.c matrix)
+add_program_test(module 4 module.f90 eig25d::fortran grid)
+target_compile_options(test_module PRIVATE
+  $<$<Fortran_COMPILER_ID:GNU>:-ffpe-trap=invalid,zero,overflow -fcheck=bounds>)
+
+add_mpi_test(example_from_c 4 $<TARGET_FILE:from_c>)
+add_mpi_test(example_nanotube 4 $<TARGET_FILE:nanotube> 8)
+add_mpi_test(example_scf 4 $<TARGET_FILE:scf> 4)
+add_mpi_test(example_relinked 4 env EIG25D_LOG=1 $<TARGET_FILE:relinked>)
+set_tests_properties(example_relinked PROPERTIES
+  PASS_REGULAR_EXPRESSION "eig25d: pdsyevd" FAIL_REGULAR_EXPRESSION "ERROR STOP")
+
+add_subdirectory(swap)
+
+foreach(script exports pkg-config)
+  add_test(NAME ${script} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script}.sh
+    $<TARGET_FILE_DIR:eig25d::eig25d_shared>)
+endforeach()

@@ -1,0 +1,27 @@
+# A user's project in one LANGUAGE, which gets eig25d from an installation, a SOURCE folder or a
+# git URL.
+cmake_minimum_required(VERSION 3.22)
+project(consumer ${LANGUAGE})
+
+if(URL)
+  include(FetchContent)
+  FetchContent_Declare(eig25d GIT_REPOSITORY ${URL} GIT_TAG ${TAG})
+  FetchContent_MakeAvailable(eig25d)
+elseif(SOURCE)
+  add_subdirectory(${SOURCE} eig25d)
+else()
+  find_package(eig25d REQUIRED)
+endif()
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS ${LANGUAGE})
+if(LANGUAGE STREQUAL Fortran)
+  add_executable(consumer main.f90)
+  target_link_libraries(consumer PRIVATE eig25d::fortran MPI::MPI_Fortran)
+else()
+  add_executable(consumer main.cpp)
+  target_link_libraries(consumer PRIVATE eig25d::eig25d MPI::MPI_CXX)
+endif()
+if(TARGET eig25d::scalapack)
+  target_link_libraries(consumer PRIVATE eig25d::scalapack)
+endif()

@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# pkg-config.sh LIBDIR: programs build and run with the flags that pkg-config gives.
+# shellcheck disable=SC2046 # its output is a list of words
+set -euo pipefail
+here=$(cd "$(dirname "$0")" && pwd)
+export PKG_CONFIG_PATH=$1/pkgconfig LD_LIBRARY_PATH=$1
+mkdir -p pkg-config && cd pkg-config
+
+mpicxx -DOMPI_SKIP_MPICXX "$here/consumer/main.cpp" $(pkg-config --cflags --libs eig25d) -o shared
+mpirun -np 1 ./shared
+
+static=$(pkg-config --cflags --libs --static eig25d)
+read -ra flags <<<"${static/-leig25d/-l:libeig25d.a}"
+mpicxx -DOMPI_SKIP_MPICXX "$here/consumer/main.cpp" "${flags[@]}" -o static
+LD_LIBRARY_PATH='' mpirun -np 1 ./static
+
+mpifort "$here/consumer/main.f90" $(pkg-config --cflags --libs eig25d-fortran) -o fortran
+mpirun -np 1 ./fortran
+
+# With --static it names the ScaLAPACK that the library was built with.
+mpicc "$here"/swap/{main,caller}.c $(pkg-config --libs --static eig25d-scalapack) -o swapped
+mpirun -np 1 ./swapped
