@@ -6,7 +6,7 @@ use crate::comm::Team;
 use crate::layout::{Axis, Layout};
 
 /// Deeper products are no faster, and leave more of the work in the panels.
-const WIDEST_PANEL: usize = 256;
+const WIDEST_PANEL: usize = 192;
 /// Every rank gets each panel's diagonal block. With this many panels to a rank of the grid's
 /// longer side, that is a small part of the traffic.
 const PANELS_PER_RANK: usize = 6;
