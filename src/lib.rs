@@ -27,5 +27,12 @@ pub mod comm;
 
 pub mod kernel;
 
+/// The kernels, for the micro-benchmarks.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::kernel::*;
+}
+
 #[cfg(test)]
 pub mod testing;

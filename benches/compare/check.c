@@ -1,0 +1,93 @@
+/* Vectors are checked through a few random combinations X of them, at a cost of O(n^2):
+ * A Z X must equal B Z W X, and Z^H B Z X must equal X. */
+
+#include "check.h"
+
+#include <float.h>
+#include <math.h>
+#include <mpi.h>
+#include <stdlib.h>
+
+#include "scalapack.h"
+#include "solver.h"
+
+enum { COMBINATIONS = 4 };
+
+double *reference_values(const Problem *problem) {
+    if (problem->job != VALUES && problem->job != LOWEST) return NULL;
+    Problem all = new_problem(problem->grid, VALUES, problem->order);
+    restore_input(&all);
+    Solver *solver = open_driver("pdsyev", &all);
+    solver->run(solver, &all);
+    solver->close(solver);
+    double *values = all.values;
+    all.values = NULL;
+    free_problem(&all);
+    return values;
+}
+
+/* Unlike fmax, this lets no NaN pass. */
+static double worse(double x, double y) { return isnan(x) || isnan(y) ? INFINITY : fmax(x, y); }
+
+/* An entry of X, or of W X if there are `values`. */
+static double weight(int i, int j, int part, const void *values) {
+    return random_at(2 + part, i, j) * (values ? ((const double *)values)[i] : 1);
+}
+
+static Matrix weights(const Problem *problem, const double *values) {
+    Matrix x = new_matrix(problem->grid, problem->wanted, COMBINATIONS, problem->a.parts);
+    fill_matrix(&x, weight, values);
+    return x;
+}
+
+/* Replaces `x` by the first `rows` rows of `op(m) x`. */
+static void apply(const char *op, const Matrix *m, int rows, Matrix *x) {
+    const double one[2] = {1, 0}, zero[2] = {0, 0};
+    const Matrix product = new_matrix(x->grid, rows, x->cols, x->parts);
+    Product *multiply = x->parts == 2 ? pzgemm_ : pdgemm_;
+    multiply(op, "N", &rows, &x->cols, &x->rows, one, WHOLE(*m), WHOLE(*x), zero, WHOLE(product));
+    free(x->entries);
+    *x = product;
+}
+
+/* `|x - y|` in the Frobenius norm. Frees both. */
+static double distance(Matrix x, Matrix y) {
+    double squares = 0;
+    for (size_t k = 0; k < local_doubles(&x); k++) squares += pow(x.entries[k] - y.entries[k], 2);
+    MPI_Allreduce(MPI_IN_PLACE, &squares, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+    free(x.entries);
+    free(y.entries);
+    return sqrt(squares);
+}
+
+/* B Z X, or B Z W X if there are `values`. */
+static Matrix combinations(const Problem *p, const double *values) {
+    Matrix x = weights(p, values);
+    apply("N", &p->z, p->order, &x);
+    if (p->job == GENERAL) apply("N", &p->b, p->order, &x);
+    return x;
+}
+
+/* The residual and the loss of orthogonality need no scale: A and B^-1 have norms near 1. */
+static double error_of_vectors(Problem *p) {
+    restore_input(p);
+    Matrix azx = weights(p, NULL);
+    apply("N", &p->z, p->order, &azx);
+    apply("N", &p->a, p->order, &azx);
+    const double residual = distance(azx, combinations(p, p->values));
+
+    Matrix recovered = combinations(p, NULL);
+    apply("C", &p->z, p->wanted, &recovered);
+    const double loss = distance(recovered, weights(p, NULL));
+
+    const double norm_of_x = sqrt(p->wanted * COMBINATIONS * p->a.parts / 3.0);
+    return worse(residual, loss) / norm_of_x;
+}
+
+double error_of_answer(Problem *problem, const double *reference) {
+    double error = problem->job == VALUES ? 0 : error_of_vectors(problem);
+    for (int k = 0; reference && k < problem->wanted; k++)
+        error = worse(error, fabs(problem->values[k] - reference[k]));
+    MPI_Allreduce(MPI_IN_PLACE, &error, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    return error / (problem->order * DBL_EPSILON);
+}

@@ -1,0 +1,119 @@
+/* Runs eigensolvers on one seeded problem. scripts/benchmark is the way to call it.
+ *
+ *   compare JOB ORDER GRID_ROWS BLOCK REPEATS SOLVER...
+ *       The solvers take turns, so that a drift in the machine's speed meets them all.
+ *       Prints a line for each solve: the solver, the seconds, and the error in units of n eps.
+ *   compare JOB ORDER GRID_ROWS BLOCK once SOLVER...
+ *       Solves once, with no check and no barrier, for tools that count messages or memory.
+ *   compare elpa
+ *       Prints which ELPA is linked, if any.
+ */
+
+#include <limits.h>
+#include <mpi.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "check.h"
+#include "scalapack.h"
+#include "solver.h"
+
+static int positive(const char *text) {
+    char *end;
+    const long value = strtol(text, &end, 10);
+    if (*end || value < 1 || value > INT_MAX) fail("%s is not a positive number", text);
+    return (int)value;
+}
+
+static Job job_named(const char *name) {
+    for (Job job = 0; job < JOBS; job++)
+        if (strcmp(name, job_names[job]) == 0) return job;
+    fail("no job is called %s", name);
+}
+
+static Solver *open_solver(const char *name, Problem *problem) {
+    Solver *solver = open_driver(name, problem);
+    if (!solver) solver = open_dgemm(name, problem);
+#ifdef ELPA_BUILD
+    if (!solver) solver = open_elpa(name, problem);
+#endif
+    if (!solver) fail("this build has no solver called %s", name);
+    return solver;
+}
+
+/* The slowest rank's time. */
+static double seconds_to_run(Solver *solver, Problem *problem) {
+    restore_input(problem);
+    erase_answer(problem);
+    MPI_Barrier(MPI_COMM_WORLD);
+    double seconds = -MPI_Wtime();
+    solver->run(solver, problem);
+    seconds += MPI_Wtime();
+    MPI_Allreduce(MPI_IN_PLACE, &seconds, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    return seconds;
+}
+
+static void take_turns(Problem *problem, int repeats, int count, char **names) {
+    const bool is_first_rank = problem->grid->row == 0 && problem->grid->col == 0;
+    double *reference = reference_values(problem);
+    Solver **solvers = allocate(count, sizeof *solvers);
+    for (int k = 0; k < count; k++) solvers[k] = open_solver(names[k], problem);
+    for (int repeat = 0; repeat < repeats; repeat++) {
+        for (int k = 0; k < count; k++) {
+            const double seconds = seconds_to_run(solvers[k], problem);
+            const double scale = solvers[k]->yardstick_scale;
+            const double error = scale ? 0 : error_of_answer(problem, reference);
+            if (is_first_rank)
+                printf("%s %.6g %.3g\n", names[k], seconds * (scale ? scale : 1), error);
+        }
+    }
+    for (int k = 0; k < count; k++) solvers[k]->close(solvers[k]);
+    free(solvers);
+    free(reference);
+}
+
+static void solve_once(Problem *problem, int count, char **names) {
+    for (int k = 0; k < count; k++) {
+        Solver *solver = open_solver(names[k], problem);
+        restore_input(problem);
+        solver->run(solver, problem);
+        solver->close(solver);
+    }
+}
+
+static void compare(int argc, char **argv) {
+    if (argc < 6) fail("usage: compare JOB ORDER GRID_ROWS BLOCK REPEATS|once SOLVER...");
+    int ranks, rows = positive(argv[3]);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    if (ranks % rows != 0) fail("%d ranks do not form %d rows", ranks, rows);
+    const Grid grid = open_grid(rows, ranks / rows, positive(argv[4]));
+    Problem problem = new_problem(&grid, job_named(argv[1]), positive(argv[2]));
+    if (strcmp(argv[5], "once") == 0) {
+        solve_once(&problem, argc - 6, argv + 6);
+    } else {
+        take_turns(&problem, positive(argv[5]), argc - 6, argv + 6);
+    }
+    free_problem(&problem);
+    Cblacs_gridexit(grid.context);
+}
+
+static void name_elpa(void) {
+#ifdef ELPA_BUILD
+    const Grid grid = open_grid(1, 1, 32);
+    Problem problem = new_problem(&grid, VECTORS, 100);
+    describe_elpa(&problem);
+    free_problem(&problem);
+    Cblacs_gridexit(grid.context);
+#endif
+}
+
+int main(int argc, char **argv) {
+    MPI_Init(&argc, &argv);
+    if (argc == 2 && strcmp(argv[1], "elpa") == 0) {
+        name_elpa();
+    } else {
+        compare(argc, argv);
+    }
+    MPI_Finalize();
+}

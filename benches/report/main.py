@@ -1,0 +1,110 @@
+"""Times eig25d beside ScaLAPACK, ELPA and DGEMM, and writes the figures into a page."""
+
+import argparse
+import math
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import plot
+import tables
+from measure import DRIVERS, LIBRARY, Launcher, Race
+
+SMALL_ORDERS = [30, 50, 100, 200, 300, 500]
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    add = parser.add_argument
+    add("--program", type=Path, help=argparse.SUPPRESS)
+    add("--order", type=positive, default=4000, help="n, halved for the complex job (4000)")
+    add("--ranks", type=positive, default=2, help="they form the squarest grid (2)")
+    add("--rows", type=positive, help="the rows of another grid")
+    add("--block", type=positive, default=32, help="NB (32)")
+    add("--repeats", type=positive, default=3, help="calls of each solver for a job (3)")
+    add("--calls", type=positive, default=100, help="calls of each solver at a small order (100)")
+    add("--jobs", nargs="+", choices=list(DRIVERS), default=list(DRIVERS), help="(all)")
+    add("--only", choices=["jobs", "small"], help="leave out the small orders, or the jobs")
+    add("--page", type=Path, default=Path("docs/performance.md"), help="from the project's root")
+    add("--once", metavar="SOLVER", help="only solve the first job once, unchecked and untimed")
+    add("--monitor", metavar="PATH", help="with --once, count messages into PATH.RANK.prof")
+    options = parser.parse_args()
+    if options.rows and options.ranks % options.rows:
+        parser.error("--rows must divide --ranks")
+    return options
+
+
+def time_jobs(launcher: Launcher, options: argparse.Namespace) -> list[Race]:
+    elpa = launcher.elpa_build()
+    races = []
+    for job in options.jobs:
+        order = math.ceil(options.order / 2) if job == "complex" else options.order
+        peers = ["dgemm", *DRIVERS[job], *(["elpa1", "elpa2"] if elpa else [])]
+        races.append(launcher.race(job, order, options.repeats, peers, log=True))
+
+    conditions, picture = tables.conditions(launcher), options.page.with_suffix(".svg")
+    plot.draw(races, conditions, picture)
+    paragraphs = [
+        f"{conditions}, best of {options.repeats}. {elpa or 'ELPA was not installed'}.",
+        f"![The time of each job]({picture.name})",
+        "Time in D:",
+        tables.times(races),
+        "The library's time by stage on the first rank, in D:",
+        tables.stages(races),
+        "The largest error, in units of n eps:",
+        tables.errors(races),
+    ]
+    tables.publish(options.page, "jobs", paragraphs)
+    return races
+
+
+def time_small_orders(launcher: Launcher, options: argparse.Namespace) -> list[Race]:
+    races = [
+        launcher.race("vectors", order, options.calls, DRIVERS["vectors"], log=False)
+        for order in SMALL_ORDERS
+    ]
+    heading = f"{tables.conditions(launcher)}, all eigenvectors, median of {options.calls} calls."
+    tables.publish(options.page, "small orders", [heading, tables.small_orders(races)])
+    return races
+
+
+def solve_once(launcher: Launcher, options: argparse.Namespace) -> int:
+    environment = dict(os.environ)
+    if options.monitor:
+        environment |= {
+            "OMPI_MCA_pml": "ob1,monitoring",
+            "OMPI_MCA_pml_monitoring_enable": "1",
+            "OMPI_MCA_pml_monitoring_enable_output": "3",
+            "OMPI_MCA_pml_monitoring_filename": options.monitor,
+        }
+    solvers = [] if options.once == "none" else [options.once]
+    command = launcher.command(options.jobs[0], options.order, "once", solvers)
+    return subprocess.run(command, env=environment, check=False).returncode
+
+
+def main() -> None:
+    options = parse_options()
+    divisors = [k for k in range(1, math.isqrt(options.ranks) + 1) if options.ranks % k == 0]
+    rows = options.rows or divisors[-1]
+    launcher = Launcher(options.program, rows, options.ranks // rows, options.block)
+    if options.once:
+        sys.exit(solve_once(launcher, options))
+    if not options.page.is_file():
+        sys.exit(f"there is no page {options.page} to write into")
+
+    races = time_jobs(launcher, options) if options.only != "small" else []
+    races += time_small_orders(launcher, options) if options.only != "jobs" else []
+    for race in races:
+        if not all(solve.is_right for solve in race.by(LIBRARY)):
+            sys.exit(f"eig25d's answer is wrong for {race.job} at n = {race.order}")
+
+
+if __name__ == "__main__":
+    main()

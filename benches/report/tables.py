@@ -1,0 +1,95 @@
+"""The measurements as Markdown, and their place in the page."""
+
+import platform
+import re
+import statistics
+import sys
+from collections.abc import Sequence
+from graphlib import TopologicalSorter
+from itertools import pairwise
+from pathlib import Path
+
+from measure import LIBRARY, SCALAPACK, Launcher, Race
+
+
+def table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    rule = ["---"] + ["---:"] * (len(heads) - 1)
+    return "\n".join(f"| {' | '.join(row)} |" for row in [heads, rule, *rows])
+
+
+def processor() -> str:
+    listing = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.+)", listing.read_text()) if listing.exists() else None
+    return model[1] if model else platform.machine()
+
+
+def conditions(launcher: Launcher) -> str:
+    return f"{processor()}, a {launcher.rows} x {launcher.cols} grid, NB = {launcher.block}"
+
+
+def times(races: Sequence[Race]) -> str:
+    def cell(race: Race, maker: str) -> str:
+        best = race.best(maker)
+        name = "" if maker == LIBRARY else f", `{best.solver}`"
+        verdict = "" if best.is_right else ", **wrong**"
+        return f"{race.in_units(best.seconds):.2f} ({best.seconds:.3g} s{name}){verdict}"
+
+    def row(race: Race) -> list[str]:
+        lead = min(race.best(peer).seconds for peer in peers) / race.best(LIBRARY).seconds
+        cells = [cell(race, maker) for maker in makers]
+        unit = race.best("BLAS").seconds
+        return [race.job, str(race.order), f"{unit:.3g} s", *cells, f"{lead:.2f}"]
+
+    makers = races[0].makers
+    peers = makers[1:]
+    return table(["job", "n", "D", *makers, "best peer / eig25d"], [row(race) for race in races])
+
+
+def errors(races: Sequence[Race]) -> str:
+    def worst(race: Race, maker: str) -> str:
+        return f"{max(solve.error for solve in race.by(maker)):.2g}"
+
+    makers = races[0].makers
+    rows = [[race.job, *(worst(race, maker) for maker in makers)] for race in races]
+    return table(["job", *makers], rows)
+
+
+def stage_names(races: Sequence[Race]) -> list[str]:
+    """Every stage that some job has, in an order that agrees with each job's."""
+    order: TopologicalSorter[str] = TopologicalSorter()
+    for race in races:
+        for earlier, later in pairwise(["", *race.best(LIBRARY).stages]):
+            order.add(later, earlier)
+    return [name for name in order.static_order() if name]
+
+
+def stages(races: Sequence[Race]) -> str:
+    def cell(race: Race, name: str) -> str:
+        seconds = race.best(LIBRARY).stages.get(name)
+        return "" if seconds is None else f"{race.in_units(seconds):.2f}"
+
+    rows = [[name, *(cell(race, name) for race in races)] for name in stage_names(races)]
+    return table(["stage", *(race.job for race in races)], rows)
+
+
+def small_orders(races: Sequence[Race]) -> str:
+    def row(race: Race) -> list[str]:
+        ours, theirs = (
+            statistics.median(solve.seconds for solve in race.by(maker))
+            for maker in (LIBRARY, SCALAPACK)
+        )
+        return [str(race.order), f"{1e3 * ours:.3f}", f"{1e3 * theirs:.3f}", f"{theirs / ours:.2f}"]
+
+    return table(["n", "eig25d, ms", "`pdsyevd`, ms", "ratio"], [row(race) for race in races])
+
+
+def publish(page: Path, section: str, paragraphs: Sequence[str]) -> None:
+    """Prints a section's text, and puts it between the section's markers."""
+    text = "\n\n".join(paragraphs)
+    print(f"\n{text}\n")
+    begin, end = f"<!-- begin {section} -->", f"<!-- end {section} -->"
+    before, _, rest = page.read_text().partition(begin)
+    _, has_markers, after = rest.partition(end)
+    if not has_markers:
+        sys.exit(f"{page} lacks the markers {begin} and {end}")
+    page.write_text(f"{before}{begin}\n{text}\n{end}{after}")
