@@ -28,7 +28,7 @@ pub fn reduction(size: &Size, from_width: usize, parameters: &Parameters) -> Cos
         // The busiest rank is the last whose chases are of full size. Its groups share their words
         // evenly, and it is idle while the sweep before gets one more step ahead.
         let sweeps = geometry.sweeps() as f64;
-        let reach = 1.0 - (own + b).min(n / 2.0) / n;
+        let reach = 1.0 - (1.5 * own + b).min(n / 2.0) / n;
         let shared = per_sweep.times(sweeps * reach * own / b);
         let waited = per_sweep.times(sweeps * (own + span) / b);
         chasing = Cost {
@@ -56,6 +56,8 @@ fn group_chase(size: &Size, geometry: &Geometry, members: usize) -> Cost {
     };
     let panels = from_band([l, w]).times(if size.vectors > 0 { 2.0 } else { 1.0 });
     let moves = panels + from_band([w, w]) + from_band([rows, l]).times(2.0);
+    // The strip travels as two triangles, which both reach the ranks along their common edge.
+    let moves = Cost { messages: moves.messages + members as f64, ..moves };
     let qr = householder_qr([l, w], members);
     let update = product([rows, w, l], members)
         + update_factor([l, w], rows, members)

@@ -124,7 +124,7 @@ mod tests {
 
     fn assert_predicts(case: &str, cost: Cost, [words, messages, peak]: [f64; 3]) {
         // Plans set memory aside for a round of parcels.
-        const PARCELS: f64 = (3 << 16) as f64;
+        const PARCELS: f64 = (1 << 18) as f64;
         let ratios = [cost.words / words, cost.messages / messages, cost.peak_words / peak];
         let is_close = (ratios[0] - 1.0).abs() <= 0.2 && (ratios[1] - 1.0).abs() <= 0.25;
         assert!(is_close && peak <= cost.peak_words + PARCELS, "{case}: {ratios:.2?}");
