@@ -8,7 +8,7 @@ install(TARGETS ${exported_targets} EXPORT eig25dTargets)
 install(FILES ${cargo_archive} TYPE LIB)
 install(FILES include/eig25d.h TYPE INCLUDE)
 install(FILES LICENSE TYPE DOC)
-install(PROGRAMS ${cargo_planner} TYPE BIN OPTIONAL)
+install(PROGRAMS ${cargo_planner} TYPE BIN)
 
 install(EXPORT eig25dTargets NAMESPACE eig25d:: DESTINATION ${package_folder})
 configure_package_config_file(cmake/eig25dConfig.cmake.in eig25dConfig.cmake

@@ -27,11 +27,7 @@ pub fn locate(context: Int) -> Option<(Grid, HostCommunicator)> {
         HostCommunicator::from_fortran(handle)?
     };
     let [rows, cols, row, col] = [rows, cols, row, col].map(|number| number as usize);
-    let grid = Grid {
-        shape: (rows, cols),
-        place: (row, col),
-        is_by_column: false,
-        context: Some(context),
-    };
-    (host.size() == rows * cols).then_some((grid, host))
+    let (shape, rank) = ((rows, cols), row * cols + col);
+    let grid = Grid { shape, rank, is_by_column: false, context: Some(context) };
+    (host.size() == rows * cols && host.rank() == rank).then_some((grid, host))
 }

@@ -4,12 +4,12 @@ use super::types::Int;
 use crate::comm::{Attribute, HostCommunicator};
 use crate::solver::Solver;
 
-/// Each pair is (rows, columns).
 #[derive(Clone, Copy)]
 pub struct Grid {
+    /// Its rows and columns.
     pub shape: (usize, usize),
-    /// Where this rank is.
-    pub place: (usize, usize),
+    /// This rank, in the communicator.
+    pub rank: usize,
     /// Whether the communicator's ranks go down the columns.
     pub is_by_column: bool,
     /// What descriptors must name, if the grid is one of BLACS.
@@ -17,6 +17,12 @@ pub struct Grid {
 }
 
 impl Grid {
+    /// This rank's row and column.
+    pub fn place(&self) -> (usize, usize) {
+        let Self { shape: (rows, cols), rank, is_by_column, .. } = *self;
+        if is_by_column { (rank % rows, rank / rows) } else { (rank / cols, rank % cols) }
+    }
+
     /// The grid of a BLACS context and its communicator, or why there is none.
     pub fn of_context(context: Int) -> Result<(Self, HostCommunicator), String> {
         #[cfg(feature = "blacs")]

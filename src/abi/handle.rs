@@ -37,25 +37,24 @@ pub unsafe extern "C" fn eig25d_create(
     let routine =
         Routine { name: "eig25d_create", arguments: &["comm", "rows", "cols", "order", "solver"] };
     // SAFETY: the caller gives a communicator, and a null pointer or room for one.
-    let (host, slot) = unsafe { (HostCommunicator::from_fortran(comm), solver.as_mut()) };
-    let complaint = "is not an intra-communicator of a running MPI";
-    let host = host.ok_or_else(|| routine.culprit("comm").fault(complaint));
-    create(&routine, host, slot, |rank, ranks, ballot| {
-        let order = order.to_ne_bytes()[0].to_ascii_uppercase();
-        routine.culprit("rows").share(ballot, rows);
-        routine.culprit("order").share(ballot, order);
-        let (height, width) = (rows.max(0) as usize, cols.max(0) as usize);
-        if height.checked_mul(width) != Some(ranks) {
-            let complaint = format!("= {rows} times COLS = {cols} must be the {ranks} ranks");
-            return Err(routine.culprit("rows").fault(complaint));
-        }
-        let place = match order {
-            b'R' => (rank / width, rank % width),
-            b'C' => (rank % height, rank / height),
-            _ => return Err(routine.culprit("order").fault("must be one of the letters RC")),
-        };
-        Ok(Grid { shape: (height, width), place, is_by_column: order == b'C', context: None })
-    })
+    let (host, slot) = unsafe { (HostCommunicator::from_fortran(comm), cleared(solver)) };
+    let Some(host) = host else {
+        let complaint = "is not an intra-communicator of a running MPI";
+        return routine.refuse(routine.culprit("comm").fault(complaint));
+    };
+    let (order, mut ballot) = (order.to_ne_bytes()[0].to_ascii_uppercase(), Ballot::default());
+    routine.culprit("rows").share(&mut ballot, rows);
+    routine.culprit("order").share(&mut ballot, order);
+    let (shape, ranks) = ((rows.max(0) as usize, cols.max(0) as usize), host.size());
+    let grid = if shape.0.checked_mul(shape.1) != Some(ranks) {
+        let complaint = format!("= {rows} times COLS = {cols} must be the {ranks} ranks");
+        Err(routine.culprit("rows").fault(complaint))
+    } else if !b"RC".contains(&order) {
+        Err(routine.culprit("order").fault("must be one of the letters RC"))
+    } else {
+        Ok(Grid { shape, rank: host.rank(), is_by_column: order == b'C', context: None })
+    };
+    create(&routine, host, ballot, grid, slot)
 }
 
 /// Makes a solver on the grid of a BLACS context. Collective over the grid.
@@ -65,40 +64,36 @@ pub unsafe extern "C" fn eig25d_create(
 pub unsafe extern "C" fn eig25d_create_from_blacs(context: Int, solver: *mut *mut Handle) -> Int {
     let routine = Routine { name: "eig25d_create_from_blacs", arguments: &["context", "solver"] };
     // SAFETY: the caller gives a null pointer or room for one.
-    let slot = unsafe { solver.as_mut() };
+    let slot = unsafe { cleared(solver) };
     match Grid::of_context(context) {
-        Ok((grid, host)) => create(&routine, Ok(host), slot, |_, _, _| Ok(grid)),
-        Err(complaint) => {
-            refuse_creation(&routine, routine.culprit("context").fault(complaint), slot)
-        }
+        Ok((grid, host)) => create(&routine, host, Ballot::default(), Ok(grid), slot),
+        Err(complaint) => routine.refuse(routine.culprit("context").fault(complaint)),
     }
 }
 
-fn refuse_creation(routine: &Routine, fault: Fault, slot: Option<&mut *mut Handle>) -> Int {
-    if let Some(slot) = slot {
-        *slot = null_mut();
-    }
-    routine.refuse(fault)
+/// The caller's place for a new solver, set to null.
+///
+/// # Safety
+/// `slot` is null, or can be written for `'a`.
+unsafe fn cleared<'a>(slot: *mut *mut Handle) -> Option<&'a mut *mut Handle> {
+    // SAFETY: the caller's promise.
+    let slot = unsafe { slot.as_mut() }?;
+    *slot = null_mut();
+    Some(slot)
 }
 
-/// `review` finds the grid from this rank and the count of them.
+/// Collective over `host`.
 fn create(
     routine: &Routine,
-    host: Result<HostCommunicator, Fault>,
-    mut slot: Option<&mut *mut Handle>,
-    review: impl FnOnce(usize, usize, &mut Ballot) -> Result<Grid, Fault>,
+    host: HostCommunicator,
+    ballot: Ballot,
+    grid: Result<Grid, Fault>,
+    slot: Option<&mut *mut Handle>,
 ) -> Int {
     let _float_state = DefaultFloatState::enter();
-    let host = match host {
-        Ok(host) => host,
-        Err(fault) => return refuse_creation(routine, fault, slot),
-    };
-    slot.iter_mut().for_each(|slot| **slot = null_mut());
-    let (mut solver, mut ballot) = (Solver::on(host.duplicate()), Ballot::default());
-    let review = review(solver.world().rank(), host.size(), &mut ballot).and_then(|grid| {
-        Ok((grid, slot.ok_or_else(|| routine.culprit("solver").fault("is a null pointer"))?))
-    });
-    match routine.agree(&mut solver, ballot, review) {
+    let mut solver = Solver::on(host.duplicate());
+    let slot = slot.ok_or_else(|| routine.culprit("solver").fault("is a null pointer"));
+    match routine.agree(&mut solver, ballot, grid.and_then(|grid| Ok((grid, slot?)))) {
         Ok((_, (grid, slot))) => {
             *slot = Box::into_raw(Box::new(Handle { solver, grid }));
             0

@@ -148,7 +148,7 @@ impl<'a, T: Scalar> Review<'a, T> {
         shape: [usize; 2],
     ) -> Result<BlockCyclic, Fault> {
         let (entries, culprit) = (self.read(descriptor)?, self.culprit(descriptor.0));
-        let Grid { shape: grid, place, is_by_column, context } = *self.grid;
+        let Grid { shape: grid, is_by_column, context, .. } = *self.grid;
         let mut entry =
             |index: usize, allowed| self.shared(culprit.entry(index), entries[index], allowed);
         entry(KIND, 1..=1)?;
@@ -159,6 +159,7 @@ impl<'a, T: Scalar> Review<'a, T> {
         let block = (entry(BLOCK, 1..=ANY)?, entry(BLOCK + 1, 1..=ANY)?);
         let source = (entry(SOURCE, 0..=grid.0 - 1)?, entry(SOURCE + 1, 0..=grid.1 - 1)?);
 
+        let place = self.grid.place();
         let rows = Axis::block_cyclic(extent[0], block.0, grid.0, source.0).count(place.0);
         let cols = Axis::block_cyclic(extent[1], block.1, grid.1, source.1).count(place.1);
         let least = if cols == 0 { 0 } else { rows };
@@ -207,8 +208,7 @@ impl<'a, T: Scalar> Review<'a, T> {
 
     /// An array may be null only if this rank has no entry of it.
     fn arrays(&self, job: &Job) -> Result<(), Fault> {
-        let Grid { shape: (rows, cols), place: (row, col), is_by_column, .. } = *self.grid;
-        let rank = if is_by_column { col * rows + row } else { row * cols + col };
+        let Grid { shape: (rows, cols), rank, .. } = *self.grid;
         let name = match job.check(rank, rows * cols, self.call) {
             Ok(()) if job.order == 0 || !self.call.pointers().w.is_null() => return Ok(()),
             Ok(()) => "w",

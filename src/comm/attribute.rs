@@ -32,6 +32,13 @@ impl HostCommunicator {
         }
     }
 
+    pub fn rank(self) -> usize {
+        let mut rank = 0;
+        // SAFETY: the communicator is valid.
+        unsafe { ffi::MPI_Comm_rank(self.0, &mut rank) };
+        rank as usize
+    }
+
     pub fn size(self) -> usize {
         let mut size = 0;
         // SAFETY: the communicator is valid.

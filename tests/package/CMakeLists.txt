@@ -43,7 +43,7 @@ set_tests_properties(example_relinked PROPERTIES
 
 add_subdirectory(swap)
 
-foreach(script exports pkg-config)
+foreach(script exports pkg-config planner)
   add_test(NAME ${script} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script}.sh
     $<TARGET_FILE_DIR:eig25d::eig25d_shared>)
 endforeach()
