@@ -5,6 +5,7 @@ from pathlib import Path
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+
 from measure import ELPA, LIBRARY, SCALAPACK, Race
 
 COLOURS = {LIBRARY: "#0b62a4", SCALAPACK: "#9aa0a6", ELPA: "#e69f00"}
