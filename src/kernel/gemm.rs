@@ -7,6 +7,9 @@ use super::{Cpu, Matrix, Real, Scalar, blas, small_gemm};
 /// From this size in every dimension, BLAS's packing pays.
 const LARGE: usize = 160;
 
+/// What a later product will need. The second slice is fetched once the first is complete.
+pub type Upcoming<'a, T> = [&'a [T]; 2];
+
 /// A factor of a product: a view, possibly conjugated.
 #[derive(Clone, Copy)]
 pub struct Operand<'a, T> {
@@ -36,6 +39,13 @@ pub fn adjoint<T: Scalar>(view: ArrayView2<'_, T>) -> Operand<'_, T> {
     conjugate(view.reversed_axes())
 }
 
+/// Up to `rows` rows of a row-major matrix from `top` on, to prefetch: nothing if they have gaps.
+pub fn tile_at<T>(matrix: ArrayView2<'_, T>, top: usize, rows: usize) -> &[T] {
+    let entries = matrix.to_slice().unwrap_or_default();
+    let place = |row: usize| entries.len().min(row * matrix.ncols());
+    &entries[place(top)..place(top + rows)]
+}
+
 impl Cpu {
     /// `c = alpha a b + beta c`, on the calling thread. With `beta = 0`, `c` is not read.
     ///
@@ -49,7 +59,7 @@ impl Cpu {
         beta: f64,
         c: &mut ArrayRef2<T>,
     ) {
-        self.gemm_prefetching(alpha, a.into(), b.into(), beta, c, &[]);
+        self.gemm_prefetching(alpha, a.into(), b.into(), beta, c, [&[], &[]]);
     }
 
     /// `a b`, row-major: fastest if `b` is row-major too.
@@ -72,7 +82,7 @@ impl Cpu {
         b: Operand<'_, T>,
         beta: f64,
         c: &mut ArrayRef2<T>,
-        upcoming: &[T],
+        upcoming: Upcoming<'_, T>,
     ) {
         let depth = a.view.ncols();
         assert_eq!((a.view.nrows(), depth, c.ncols()), (c.nrows(), b.view.nrows(), b.view.ncols()));
@@ -103,7 +113,7 @@ impl Cpu {
         b: Operand<'_, T>,
         beta: f64,
         c: &mut ArrayRef2<T>,
-        upcoming: &[T],
+        upcoming: Upcoming<'_, T>,
     ) {
         let (alpha, beta) = (T::Real::of(alpha), T::Real::of(beta));
         let is_large = c.nrows().min(c.ncols()).min(a.view.ncols()) >= LARGE;

@@ -24,7 +24,7 @@ pub use blas_threads::SerialBlas;
 pub use copy::{assign, assign_map};
 pub use cpu::Cpu;
 pub use float_state::DefaultFloatState;
-pub use gemm::{Operand, adjoint, conjugate};
+pub use gemm::{Operand, adjoint, conjugate, tile_at};
 pub use matrix::Matrix;
 pub use memory::{Arena, Buffer};
 pub use memory_limits::memory_at_hand;

@@ -9,6 +9,7 @@ use std::ops::Range;
 use ndarray::ArrayRef2;
 use num_traits::{One, Zero};
 
+use super::gemm::Upcoming;
 use super::memory::CACHE_LINE;
 use super::simd::{Kernel, Simd, prefetch};
 use super::{Cpu, Operand, Scalar};
@@ -28,7 +29,7 @@ pub fn multiply<T: Scalar>(
     b: Operand<'_, T>,
     beta: T::Real,
     c: &mut ArrayRef2<T>,
-    upcoming: &[T],
+    upcoming: Upcoming<'_, T>,
 ) {
     let depth = a.view.ncols();
     assert!(a.view.nrows() == c.nrows() && b.view.dim() == (depth, c.ncols()));
@@ -37,7 +38,7 @@ pub fn multiply<T: Scalar>(
         c.map_inplace(|entry| *entry = entry.scale(beta));
     }
     let in_reals = |stride: isize| stride * T::PARTS as isize;
-    let upcoming = upcoming.as_ptr_range();
+    let upcoming = upcoming.map(|slice| bytemuck::cast_slice::<T, u8>(slice).as_ptr_range());
     cpu.vectorize(Product::<T> {
         rows: c.nrows() * T::PARTS,
         cols: c.ncols(),
@@ -53,7 +54,7 @@ pub fn multiply<T: Scalar>(
         accumulate: !beta.is_zero(),
         conjugate_a: a.conjugated,
         conjugate_b: b.conjugated,
-        upcoming: upcoming.start.cast()..upcoming.end.cast(),
+        upcoming,
     });
 }
 
@@ -73,7 +74,7 @@ struct Product<T: Scalar> {
     accumulate: bool,
     conjugate_a: bool,
     conjugate_b: bool,
-    upcoming: Range<*const u8>,
+    upcoming: [Range<*const u8>; 2],
 }
 
 impl<T: Scalar> Kernel<T::Real> for Product<T> {
@@ -157,9 +158,12 @@ impl<T: Scalar> Product<T> {
         let mut sums = [[zero; VECTORS]; SUMS];
         let mut a = self.a.wrapping_add(row);
         let mut b = self.b.wrapping_offset(col as isize * self.b_col_step);
-        let mut ahead = self.upcoming.start;
+        if self.upcoming[0].is_empty() {
+            self.upcoming.swap(0, 1);
+        }
+        let Range { start: mut ahead, end } = self.upcoming[0];
         for _ in 0..self.depth {
-            if ahead < self.upcoming.end {
+            if ahead < end {
                 prefetch(ahead);
                 ahead = ahead.wrapping_add(CACHE_LINE);
             }
@@ -179,7 +183,7 @@ impl<T: Scalar> Product<T> {
             a = a.wrapping_offset(self.a_step);
             b = b.wrapping_offset(self.b_step);
         }
-        self.upcoming.start = ahead;
+        self.upcoming[0].start = ahead;
 
         let (of_real, of_imaginary) = self.weights(simd);
         let (accumulate, c_step) = (self.accumulate, self.c_step);

@@ -8,7 +8,11 @@ use crate::reduction::full_to_band::Parameters;
 /// A rank that holds a smaller square of the matrix than this only adds messages.
 const SMALLEST_SIDE: usize = 64;
 /// The band-widths that suit the kernels.
-const WIDTHS: [usize; 7] = [16, 32, 48, 64, 96, 128, 256];
+const WIDTHS: [usize; 6] = [32, 48, 64, 96, 128, 256];
+/// So narrow a band saves work in the chase, but makes full-to-band wait for memory unless the
+/// matrix stays in cache.
+const NARROW: usize = 16;
+const CACHED_ORDER: usize = 1024;
 /// Wide panels suit many layers, and a thin band the last chase.
 const TWO_STAGES: [[usize; 2]; 3] = [[256, 32], [512, 32], [1024, 64]];
 /// Below this order, a second band stage is not worth the time to evaluate it.
@@ -28,8 +32,8 @@ pub fn band_schedules(request: &Request) -> Vec<(usize, Vec<BandStage>)> {
         Some(Bands::Widths(widths)) => vec![listed(widths)],
         Some(Bands::Paper) => vec![bands::paper_schedule(order, ranks, layer_counts(request)[0])],
         None => {
-            let fitting =
-                WIDTHS.into_iter().filter(|&width| width == WIDTHS[0] || 4 * width <= order);
+            let fitting = WIDTHS.into_iter().filter(|&width| 4 * width <= order);
+            let fitting = fitting.chain((order <= CACHED_ORDER).then_some(NARROW));
             let mut schedules: Vec<_> = fitting.map(|width| listed(&[width])).collect();
             if order >= TWO_STAGE_ORDER {
                 schedules.extend(TWO_STAGES.map(|widths| listed(&widths)));

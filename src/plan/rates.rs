@@ -14,7 +14,7 @@ pub struct Rates {
     pub network: f64,
     /// Bytes a second between memory and cache.
     pub memory: f64,
-    /// Seconds a message.
+    /// Seconds a message: half to send it, and half until it arrives.
     pub latency: f64,
 }
 
@@ -33,6 +33,6 @@ impl Rates {
         // Prefetching hides the traffic with memory behind the arithmetic, or the other way round.
         arithmetic.max(cost.cache_words * word / self.memory)
             + cost.words * word / self.network
-            + cost.messages.max(cost.supersteps) * self.latency
+            + (cost.messages + cost.supersteps) * self.latency / 2.0
     }
 }

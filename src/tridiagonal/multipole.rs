@@ -114,7 +114,14 @@ impl<'a, R: Real> Multipole<'a, R> {
         let mut output = ArrayViewMut2::from_shape((to.len(), width), output).expect("whole rows");
         let (input, beta) = (row_major(input, width), f64::from(step.accumulates()));
         let upcoming = self.block(index + 1).unwrap_or_default();
-        self.cpu.gemm_prefetching(1.0, block.into(), input.into(), beta, &mut output, upcoming);
+        self.cpu.gemm_prefetching(
+            1.0,
+            block.into(),
+            input.into(),
+            beta,
+            &mut output,
+            [upcoming, &[]],
+        );
     }
 
     fn block(&self, step: usize) -> Option<&[R]> {

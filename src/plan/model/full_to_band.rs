@@ -2,7 +2,7 @@
 
 use crate::dense::rect_qr::leaf_width;
 use crate::plan::{Cost, Size};
-use crate::reduction::full_to_band::{BATCH, Parameters, stripe_width};
+use crate::reduction::full_to_band::{Parameters, batch_size, stripe_width};
 
 /// A sum over more panels than this is taken from evenly spaced samples.
 const SAMPLES: usize = 32;
@@ -103,7 +103,7 @@ fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cos
     let levels = f64::from(members.next_power_of_two().ilog2());
     let panel = Cost {
         flops: weight * 10.0 * m * b * b / p,
-        effort: weight * b * b * (16.0 * m / z + (40.0 * b + 4000.0) * (1.0 + levels)),
+        effort: weight * b * b * (16.0 * m / z + (30.0 * b + 600.0) * (1.0 + levels)),
         words: b * b * (3.5 * (z - 1.0) + 1.0) / p,
         messages: 4.0 * z / p,
         supersteps: 4.0 * levels,
@@ -199,16 +199,17 @@ pub fn back_transformation(size: &Size, parameters: &Parameters) -> Cost {
     let (rows, cols) = (size.order.div_ceil(height) as f64, size.vectors.div_ceil(width) as f64);
     let padded_cols = size.padded_columns(size.vectors.div_ceil(width)) as f64;
     let count = size.order.saturating_sub(parameters.width);
-    let k = BATCH as f64;
-    let batches = sum_over(count.div_ceil(BATCH), |batch| {
-        let m = (count - batch * BATCH) as f64;
+    let batch_size = batch_size(size.is_complex);
+    let k = batch_size as f64;
+    let batches = sum_over(count.div_ceil(batch_size), |batch| {
+        let m = (count - batch * batch_size) as f64;
         let local = m / height as f64;
         let flops = size.flop_weight()
             * k
             * (cols * (4.0 * local + 2.0 * k) + 2.0 * k * local / width as f64);
         let effort = flops * (1.0 + 4.0 / cols.max(1.0)) / size.threads as f64;
         let members = parameters.team_size(m as usize);
-        let reflectors = face(m, BATCH, members, [height, 1, width]);
+        let reflectors = face(m, batch_size, members, [height, 1, width]);
         let sums = collective(k * k, size.ranks) + collective(k * padded_cols, height);
         reflectors
             + sums.times(2.0)

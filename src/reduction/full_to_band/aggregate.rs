@@ -3,60 +3,27 @@
 //! A layer keeps only its own columns of `U` and `V`, where the products left them. The current
 //! matrix is the stored one plus the sum of all layers' updates.
 
-use ndarray::{ArrayView2, s};
-
-use super::grid::{Grid, Sides};
+use super::grid::Grid;
+use super::update::Update;
 use super::{PanelTeam, Parameters, Triangle, panel, sweep};
-use crate::kernel::{Matrix, Scalar, adjoint, assign};
+use crate::kernel::{Scalar, adjoint};
 use crate::layout::{Axis, Dense, Transfer};
 
 pub struct Aggregate<'a, T: 'static> {
     grid: &'a Grid<'a>,
-    /// `[U V ...]` at the rows and `[V U ...]` at the columns: the update is `rows cols^H`.
-    factors: Sides<Matrix<T>>,
-    /// This layer's columns of each aggregated `U`.
-    widths: Vec<usize>,
+    pub update: Update<T>,
 }
 
 impl<'a, T: Scalar> Aggregate<'a, T> {
-    pub fn new(grid: &'a Grid<'a>, a: &Triangle<T>, parameters: &Parameters) -> Self {
-        let (rows, cols) = a.layout.local_shape(grid.team.rank());
-        let panels = parameters.depth.min(a.shape().0 / parameters.width);
-        let room = 2 * panels * parameters.width.div_ceil(parameters.layers);
-        let side = |len: usize| grid.team.cpu.row_major_scratch(len, room);
-        Self { grid, factors: Sides { rows: side(rows), cols: side(cols) }, widths: Vec::new() }
+    pub fn new(grid: &'a Grid<'a>, a: &Triangle<T>) -> Self {
+        let Parameters { width, layers, depth, .. } = grid.parameters;
+        let thickness = 2 * depth.min(a.shape().0 / width) * width.div_ceil(layers);
+        let shape = a.layout.local_shape(grid.team.rank());
+        Self { grid, update: Update::new(grid.team.cpu, shape, thickness) }
     }
 
     pub fn is_full(&self) -> bool {
-        self.widths.len() == self.grid.parameters.depth
-    }
-
-    fn used(&self) -> usize {
-        2 * self.widths.iter().sum::<usize>()
-    }
-
-    fn leading(&self, columns: usize) -> Sides<ArrayView2<'_, T>> {
-        let Sides { rows, cols } = &self.factors;
-        Sides { rows: rows.slice(s![.., ..columns]), cols: cols.slice(s![.., ..columns]) }
-    }
-
-    pub fn push(&mut self, u: &Sides<Matrix<T>>, v: &Sides<Matrix<T>>) {
-        let (used, width) = (self.used(), u.rows.ncols());
-        let Sides { rows, cols } = &mut self.factors;
-        for (side, pair) in [(rows, [&u.rows, &v.rows]), (cols, [&v.cols, &u.cols])] {
-            for (first, factor) in [used, used + width].into_iter().zip(pair) {
-                let top = side.nrows() - factor.nrows();
-                assign(&mut side.slice_mut(s![top.., first..first + width]), factor);
-            }
-        }
-        self.widths.push(width);
-    }
-
-    /// Hands over the factors, for the caller to apply.
-    pub fn take(&mut self) -> Sides<ArrayView2<'_, T>> {
-        let used = self.used();
-        self.widths.clear();
-        self.leading(used)
+        self.update.widths().len() == self.grid.parameters.depth
     }
 
     /// The current matrix's next columns, from their diagonal down, on the ranks that factor them.
@@ -67,9 +34,8 @@ impl<'a, T: Scalar> Aggregate<'a, T> {
         if self.grid.is_on_first_layer() {
             a.local.copy_block(rows.start, cols.clone(), &mut terms);
         }
-        let factors = self.leading(self.used());
-        let right = adjoint(factors.cols.slice(s![cols, ..]));
-        team.cpu.gemm(1.0, factors.rows.slice(s![rows, ..]), right, 1.0, &mut terms);
+        let right = self.update.right(team.cpu, cols);
+        team.cpu.gemm(1.0, self.update.left(rows), right.view(), 1.0, &mut terms);
 
         let mut panel = Dense::zeros(team, panel::layout(team, n, members));
         self.grid.fibre.sum(terms, columns.start, a.layout.cols.window(columns), &mut panel);
@@ -78,14 +44,13 @@ impl<'a, T: Scalar> Aggregate<'a, T> {
 
     /// Adds the update times `u` to `w`, as `[U V] ([V U]^H u)`.
     pub fn add_product(&self, a: &Triangle<T>, u: &Dense<T>, start: usize, w: &mut Dense<T>) {
-        if self.widths.is_empty() {
+        if self.update.widths().len() == 0 {
             return;
         }
         let (grid, cpu) = (self.grid, self.grid.team.cpu);
         let cols = Axis::cyclic(u.shape().1, 1, grid.fibre.col_parts());
         let u = grid.fibre.spread(&u.view(), start, cols.clone());
-        let factors = self.leading(self.used());
-        let factor = factors.rows.slice(s![a.local_rows(start..a.shape().0), ..]);
+        let factor = self.update.left(a.local_rows(start..a.shape().0));
 
         let mut inner = cpu.product(adjoint(factor), u.view());
         if let Some(grid_column) = grid.cols.sharers() {
@@ -93,7 +58,7 @@ impl<'a, T: Scalar> Aggregate<'a, T> {
         }
         // We have multiplied by [U V]^H, so each pair of blocks changes places.
         let mut rest = inner.entries_mut();
-        for half in self.widths.iter().map(|width| width * u.ncols()) {
+        for half in self.update.widths().map(|width| width * u.ncols()) {
             rest.split_off_mut(..2 * half).expect("a pair a panel").rotate_left(half);
         }
         grid.fibre.sum(cpu.product(factor, inner.view()), start, cols, w);
@@ -107,7 +72,8 @@ impl<'a, T: Scalar> Aggregate<'a, T> {
             let live = a.local.iter_mut().filter(|stripe| stripe.cols.end > first_col);
             live.for_each(|mut stripe| stripe.entries.fill(T::zero()));
         }
-        sweep::update(team.cpu, a, start, self.take());
+        sweep::update(team.cpu, a, start, &self.update);
+        self.update.clear();
         if grid.parameters.layers > 1 {
             let mut total = Dense::zeros(team, grid.divided(start));
             Transfer::block(start..n, start..n).lower().merge(

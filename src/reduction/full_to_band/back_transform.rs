@@ -12,12 +12,17 @@ use super::Parameters;
 use super::face::Face;
 use crate::comm::Team;
 use crate::dense::reconstruction::factor_from_gram;
-use crate::kernel::{Cpu, Matrix, Scalar, adjoint, conjugate};
+use crate::kernel::{Cpu, Matrix, Scalar, adjoint, conjugate, tile_at};
 use crate::layout::{Axis, Dense, Layout, Stripe, Transfer, Vectors};
 
 /// The reflectors applied at once: enough to hide the passes over `Z`, and few enough that the
 /// flops of their triangular factor do not count.
-pub const BATCH: usize = 64;
+pub fn batch_size(is_complex: bool) -> usize {
+    if is_complex { 32 } else { 64 }
+}
+
+/// So many rows of a stripe fit the first cache.
+const TILE_ROWS: usize = 72;
 
 /// Each panel's `U`, on the ranks that computed it. Reflector `k` begins at row `k + width`.
 pub struct Reflectors<T: 'static> {
@@ -44,9 +49,9 @@ impl<T: Scalar> Reflectors<T> {
         let grid_column =
             z.parts.and_then(|(_, j)| team.subteam((0..height).map(|i| i * width + j)));
 
-        let count = n.saturating_sub(self.width);
-        for first in (0..count).step_by(BATCH).rev() {
-            let (u, t) = self.batch(team, &face, first..count.min(first + BATCH));
+        let (count, batch_size) = (n.saturating_sub(self.width), batch_size(T::IS_COMPLEX));
+        for first in (0..count).step_by(batch_size).rev() {
+            let (u, t) = self.batch(team, &face, first..count.min(first + batch_size));
             let Some(grid_column) = &grid_column else { continue };
             let top = z.local_rows(first + self.width..n).start;
             let (stripes, stripe_width) = (z.local.count(), z.local.width());
@@ -126,11 +131,35 @@ impl<T: Scalar> Batch<'_, T> {
     }
 
     fn project(&self, z: &ArrayRef2<T>, projection: &mut ArrayRef2<T>) {
-        self.cpu.gemm(1.0, adjoint(self.u), z.view(), 0.0, projection);
+        let tiles = self
+            .u
+            .axis_chunks_iter(Dimension(0), TILE_ROWS)
+            .zip(z.axis_chunks_iter(Dimension(0), TILE_ROWS));
+        for (index, (u, tile)) in tiles.enumerate() {
+            let upcoming = [z.view(), self.u]
+                .map(|matrix| tile_at(matrix, (index + 1) * TILE_ROWS, TILE_ROWS));
+            self.cpu.gemm_prefetching(1.0, adjoint(u), tile.into(), 1.0, projection, upcoming);
+        }
     }
 
     fn update(&self, z: &mut ArrayRef2<T>, projection: &ArrayRef2<T>) {
         let weights = self.cpu.product(self.t, projection.view());
-        self.cpu.gemm(-1.0, self.u, weights.view(), 1.0, z);
+        // From the bottom up, since the projection has just left those rows in cache.
+        for top in (0..z.nrows()).step_by(TILE_ROWS).rev() {
+            let (above, tile) = z.view_mut().split_at(Dimension(0), top);
+            let height = tile.nrows().min(TILE_ROWS);
+            let (u, mut tile) =
+                (self.u.slice(s![top..top + height, ..]), tile.slice_move(s![..height, ..]));
+            let upcoming = [above.view(), self.u]
+                .map(|matrix| tile_at(matrix, top.saturating_sub(TILE_ROWS), TILE_ROWS));
+            self.cpu.gemm_prefetching(
+                -1.0,
+                u.into(),
+                weights.view().into(),
+                1.0,
+                &mut tile,
+                upcoming,
+            );
+        }
     }
 }

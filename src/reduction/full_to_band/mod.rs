@@ -13,9 +13,10 @@ mod parameters;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod update;
 
 use self::aggregate::Aggregate;
-pub use self::back_transform::{BATCH, Reflectors};
+pub use self::back_transform::{Reflectors, batch_size};
 use self::grid::Grid;
 use self::panel::Panel;
 pub use self::parameters::{PanelTeam, Parameters};
@@ -47,7 +48,7 @@ pub fn reduce<T: Scalar>(
     let grid = Grid::new(team, n, parameters);
     let mut band = Band::zeros(team, parameters.width, Axis::blocked(n, ranks), 0..ranks);
     let mut reflectors = keep_reflectors.then(|| Reflectors::new(parameters));
-    let mut aggregate = Aggregate::new(&grid, &a, parameters);
+    let mut aggregate = Aggregate::new(&grid, &a);
 
     for members in parameters.panel_teams(n) {
         let columns = aggregate.updated_panel(&a, &members);
@@ -61,17 +62,15 @@ pub fn reduce<T: Scalar>(
         let u = grid.spread(panel.u(), start);
         let mut w = Dense::row_major(team, panel.u().layout.clone());
         if aggregate.is_full() {
-            grid.sum(
-                sweep::update_and_multiply(team.cpu, &mut a, start, aggregate.take(), &u),
-                start,
-                &mut w,
-            );
+            let terms = sweep::update_and_multiply(team.cpu, &mut a, start, &aggregate.update, &u);
+            aggregate.update.clear();
+            grid.sum(terms, start, &mut w);
         } else {
             grid.sum(sweep::multiply(team.cpu, &mut a, start, &u), start, &mut w);
             aggregate.add_product(&a, panel.u(), start, &mut w);
         }
         let v = panel.update_vectors(team, w);
-        aggregate.push(&u, &grid.spread(&v, start));
+        aggregate.update.push(u, grid.spread(&v, start));
 
         if let Some(reflectors) = &mut reflectors {
             reflectors.push(panel.into_u());

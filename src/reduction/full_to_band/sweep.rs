@@ -10,8 +10,9 @@ use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2, Axis, s};
 
 use super::Triangle;
 use super::grid::Sides;
+use super::update::Update;
 use crate::comm::add;
-use crate::kernel::{Cpu, Matrix, Real, Scalar, adjoint, assign_map};
+use crate::kernel::{Cpu, Matrix, Real, Scalar, adjoint, tile_at};
 use crate::layout::Stripe;
 
 const TILE_ROWS: usize = 48;
@@ -21,20 +22,15 @@ pub fn stripe_width(scalar_bytes: usize) -> usize {
     384 / scalar_bytes
 }
 
-/// Adds `factors.rows factors.cols^H` to the triangle from `start` on.
-pub fn update<T: Scalar>(
-    cpu: &Cpu,
-    a: &mut Triangle<T>,
-    start: usize,
-    factors: Sides<ArrayView2<'_, T>>,
-) {
+/// Applies `update` to the triangle from `start` on.
+pub fn update<T: Scalar>(cpu: &Cpu, a: &mut Triangle<T>, start: usize, update: &Update<T>) {
     let n = a.shape().0;
     let none = |len: usize| cpu.row_major(len, 0);
     let u = Sides {
         rows: none(a.local_rows(start..n).len()),
         cols: none(a.local_cols(start..n).len()),
     };
-    update_and_multiply(cpu, a, start, factors, &u);
+    update_and_multiply(cpu, a, start, update, &u);
 }
 
 /// This rank's terms of the product of the Hermitian matrix from `start` on with `u`.
@@ -44,12 +40,8 @@ pub fn multiply<T: Scalar>(
     start: usize,
     u: &Sides<Matrix<T>>,
 ) -> Sides<Matrix<T>> {
-    let all = 0..a.shape().0;
-    let (rows, cols) = (
-        cpu.row_major(a.local_rows(all.clone()).len(), 0),
-        cpu.row_major(a.local_cols(all).len(), 0),
-    );
-    update_and_multiply(cpu, a, start, Sides { rows: rows.view(), cols: cols.view() }, u)
+    let none = Update::new(cpu, a.shape(), 0);
+    update_and_multiply(cpu, a, start, &none, u)
 }
 
 /// [`update`] and then [`multiply`], in one pass.
@@ -57,7 +49,7 @@ pub fn update_and_multiply<T: Scalar>(
     cpu: &Cpu,
     a: &mut Triangle<T>,
     start: usize,
-    factors: Sides<ArrayView2<'_, T>>,
+    update: &Update<T>,
     u: &Sides<Matrix<T>>,
 ) -> Sides<Matrix<T>> {
     let n = a.shape().0;
@@ -68,10 +60,9 @@ pub fn update_and_multiply<T: Scalar>(
             rows: a.global_rows().split_off(rows.start),
             cols: a.global_cols().split_off(cols.start),
         },
-        factors: Sides {
-            rows: factors.rows.slice(s![rows.clone(), ..]),
-            cols: factors.cols.slice(s![cols.clone(), ..]),
-        },
+        update,
+        left: update.left(rows.clone()),
+        first_col: cols.start,
         u,
     };
     let zeros = |like: &Matrix<T>| cpu.row_major(like.nrows(), like.ncols());
@@ -101,17 +92,15 @@ pub fn update_and_multiply<T: Scalar>(
     Sides { rows: w_rows.expect("there is a thread"), cols: w_cols }
 }
 
-/// The rows of a row-major operand that the tile at `top` needs, if they are contiguous.
-fn tile_at<T>(operand: ArrayView2<'_, T>, top: usize) -> &[T] {
-    let end = operand.nrows().min(top + TILE_ROWS);
-    operand.slice_move(s![top..end, ..]).to_slice().unwrap_or_default()
-}
-
 /// The operands of a pass. Rows and columns are local, and counted from the trailing matrix's first.
 struct Sweep<'a, T: 'static> {
     cpu: &'a Cpu,
     globals: Sides<Vec<usize>>,
-    factors: Sides<ArrayView2<'a, T>>,
+    update: &'a Update<T>,
+    /// The update's left factor.
+    left: ArrayView2<'a, T>,
+    /// The local number of the first column.
+    first_col: usize,
     u: &'a Sides<Matrix<T>>,
 }
 
@@ -144,8 +133,7 @@ impl<'a, T> Task<'a, T> {
 impl<T: Scalar> Sweep<'_, T> {
     fn stripe(&self, mut task: Task<'_, T>, w_rows: &mut ArrayRef2<T>) {
         let (cpu, cols) = (self.cpu, task.cols);
-        let mut right = cpu.row_major_scratch(self.factors.cols.ncols(), cols.len());
-        assign_map(&mut right, &self.factors.cols.slice(s![cols.clone(), ..]).t(), T::conj);
+        let right = self.update.right(cpu, self.first_col + cols.start..self.first_col + cols.end);
         let u_cols = self.u.cols.slice(s![cols.clone(), ..]);
         let last_col = self.globals.cols[cols.end - 1];
 
@@ -157,14 +145,14 @@ impl<T: Scalar> Sweep<'_, T> {
             top = rows.end;
             let next_tile = tiles.peek().and_then(|next| next.as_slice()).unwrap_or_default();
             if !right.is_empty() {
-                let left = self.factors.rows.slice(s![rows.clone(), ..]);
+                let left = self.left.slice(s![rows.clone(), ..]);
                 cpu.gemm_prefetching(
                     1.0,
                     left.into(),
                     right.view().into(),
                     1.0,
                     &mut tile,
-                    next_tile,
+                    [next_tile, tile_at(self.left, top, TILE_ROWS)],
                 );
             }
             if u_cols.is_empty() {
@@ -174,22 +162,20 @@ impl<T: Scalar> Sweep<'_, T> {
                 .then(|| self.below_diagonal(&tile, &rows, &cols));
             let tile = masked.as_ref().map_or(tile.view(), |masked| masked.view());
             let u_rows = self.u.rows.slice(s![rows.clone(), ..]);
-            let mut w_rows = w_rows.slice_mut(s![rows, ..]);
-            cpu.gemm_prefetching(
-                1.0,
-                tile.into(),
-                u_cols.into(),
-                1.0,
-                &mut w_rows,
-                tile_at(self.factors.rows, top),
-            );
+            let (mut w_here, w_below) =
+                w_rows.slice_mut(s![rows.start.., ..]).split_at(Axis(0), rows.len());
+            let upcoming = [
+                tile_at(self.u.rows.view(), top, TILE_ROWS),
+                tile_at(w_below.view(), 0, TILE_ROWS),
+            ];
+            cpu.gemm_prefetching(1.0, tile.into(), u_cols.into(), 1.0, &mut w_here, upcoming);
             cpu.gemm_prefetching(
                 1.0,
                 adjoint(tile),
                 u_rows.into(),
                 1.0,
                 &mut task.w,
-                tile_at(self.u.rows.view(), top),
+                [if right.is_empty() { next_tile } else { &[] }, &[]],
             );
         }
     }
