@@ -127,12 +127,14 @@ impl Transfer {
         let (own, mut remote) = queue.split_at(own);
         while !remote.is_empty() {
             let mut bytes = 0;
-            let fits = |(_, _, parcel): &&(usize, bool, Parcel<'_>)| {
+            let fits = |pair: &&[(usize, bool, Parcel<'_>)]| {
                 let had_room = bytes < ROUND_BYTES;
-                bytes += parcel.len * size_of::<T>();
+                bytes += pair.iter().map(|(.., parcel)| parcel.len * size_of::<T>()).sum::<usize>();
                 had_room
             };
-            let count = remote.iter().take_while(fits).count();
+            // Parcels of one distance and number form rings, in which each rank must post both.
+            let pairs = remote.chunk_by(|a, b| (a.0, a.2.number) == (b.0, b.2.number));
+            let count = pairs.take_while(fits).map(<[_]>::len).sum();
             let round = remote.split_off(..count).expect("a part of the queue");
             let mut buffers: Vec<Buffer<T>> =
                 round.iter().map(|(.., parcel)| team.cpu.scratch(parcel.len)).collect();
@@ -203,6 +205,19 @@ mod tests {
                 transfer.copy(team, &source, &mut transpose.view_mut().reversed_axes());
                 assert_eq!(gather(team, &transpose), expected.t());
             }
+        });
+    }
+
+    #[test]
+    fn a_round_may_fill_up_between_a_send_and_its_receive() {
+        on_teams(&[3], |team| {
+            // Three of these blocks are the first to exceed a round.
+            let n = 3 * (ROUND_BYTES / 8 * 2 / 5).isqrt();
+            let by_rows = crate::layout::Layout::new(Axis::blocked(n, 3), Axis::whole(n));
+            let content = random_matrix::<f64>(n, n, 6);
+            let mut target = Dense::<f64>::zeros(team, by_rows.transposed());
+            Transfer::all().copy(team, &distribute(team, &content, by_rows), &mut target);
+            assert_eq!(gather(team, &target), content);
         });
     }
 
