@@ -4,20 +4,31 @@
 //! A block slides down the band by one row and column a sweep. Its rows and columns are numbered
 //! modulo `width`, so that the new ones take the place of those that leave, the *pivot*.
 //! Nothing else moves, and every column stays aligned.
+//!
+//! A step leaves its rank-two updates pending. The next sweep makes them while it multiplies by
+//! its own reflector, so that each square comes from the cache and goes back to it only once.
 
 use super::householder::make_reflector;
 use super::square::{COLUMN_MULTIPLE, Square};
-use super::vector::{combine, dot};
+use super::vector::{add_multiple, dot};
 use crate::kernel::simd::{Kernel, Simd};
 use crate::kernel::{Buffer, Cpu, Real, Scalar};
 
-/// How a block is stored, whatever the instruction set: the lower square and then the diagonal
-/// one, each column-major and padded with zeros.
+/// How a block is stored, whatever the instruction set: the fields of a [`Block`] in order, all
+/// padded with zeros.
 #[derive(Clone, Copy, Debug)]
 pub struct BlockShape {
     width: usize,
     height: usize,
     cols: usize,
+}
+
+/// The squares are column-major, and stand for `lower - y v^H - u z^H` and
+/// `diagonal - w v^H - v w^H`.
+struct Block<'a, T> {
+    pending: [&'a mut [T]; 5],
+    lower: &'a mut [T],
+    diagonal: &'a mut [T],
 }
 
 impl BlockShape {
@@ -28,7 +39,7 @@ impl BlockShape {
 
     /// The scalars in a block.
     pub fn words(&self) -> usize {
-        2 * self.height * self.cols
+        self.height * (5 + 2 * self.cols)
     }
 
     /// The scalars in a reflector or a column that passes between blocks: the padded entries, and
@@ -40,7 +51,7 @@ impl BlockShape {
     /// Copies the `col`-th column of a block that has not slid yet from the band's `entries`, which
     /// start on the diagonal.
     pub fn set_column<T: Scalar>(&self, block: &mut [T], col: usize, entries: &[T]) {
-        let (lower, diagonal) = block.split_at_mut(self.words() / 2);
+        let Block { lower, diagonal, .. } = self.split(block);
         for (row, &entry) in (col..).zip(entries) {
             if row < self.width {
                 diagonal[col * self.height + row] = entry;
@@ -54,25 +65,20 @@ impl BlockShape {
 
     /// Completes the slide of `block` with the `column` that has left the next block.
     pub fn append<T: Scalar>(&self, block: &mut [T], pivot: usize, column: &[T]) {
-        let start = pivot * self.height;
-        block[start..start + self.height].copy_from_slice(&column[..self.height]);
-        block[self.words() / 2 + start + pivot] = column[self.height];
+        let (Block { lower, diagonal, .. }, start) = (self.split(block), pivot * self.height);
+        lower[start..start + self.height].copy_from_slice(&column[..self.height]);
+        diagonal[start + pivot] = column[self.height];
     }
 
-    /// Moves the pivot's column out to `column`, and its row up from the lower square.
     #[inline(always)]
-    fn slide<T: Scalar>(&self, block: &mut [T], pivot: usize, column: &mut [T]) {
-        let (lower, diagonal) = block.split_at_mut(self.words() / 2);
-        let height = self.height;
-        let own = pivot * height..(pivot + 1) * height;
-        column[..height].copy_from_slice(&diagonal[own.clone()]);
-        column[height] = T::from_real(column[pivot].re());
-        column[pivot] = std::mem::replace(&mut lower[own.start + pivot], T::zero());
-        for col in 0..self.width {
-            let entry = std::mem::replace(&mut lower[col * height + pivot], T::zero());
-            diagonal[col * height + pivot] = entry;
-            diagonal[own.start + col] = entry.conj();
-        }
+    fn split<'a, T>(&self, block: &'a mut [T]) -> Block<'a, T> {
+        let (y, rest) = block.split_at_mut(self.height);
+        let (v, rest) = rest.split_at_mut(self.height);
+        let (u, rest) = rest.split_at_mut(self.height);
+        let (z, rest) = rest.split_at_mut(self.height);
+        let (w, rest) = rest.split_at_mut(self.height);
+        let (lower, rest) = rest.split_at_mut(self.height * self.cols);
+        Block { pending: [y, v, u, z, w], lower, diagonal: &mut rest[..self.height * self.cols] }
     }
 }
 
@@ -85,14 +91,14 @@ pub struct Chaser<'a, T> {
     /// The column that the last step has pushed out of its block.
     pub column: Buffer<T>,
     next_reflector: Buffer<T>,
-    work: [Buffer<T>; 2],
+    work: Buffer<T>,
 }
 
 impl<'a, T: Scalar> Chaser<'a, T> {
     pub fn new(cpu: &'a Cpu, shape: BlockShape) -> Self {
         let [reflector, column, next_reflector] =
             [(); 3].map(|_| cpu.buffer(shape.message_words()));
-        let work = [(); 2].map(|_| cpu.buffer(shape.height));
+        let work = cpu.buffer(shape.height);
         Self { cpu, shape, reflector, column, next_reflector, work }
     }
 
@@ -148,31 +154,72 @@ impl<T: Scalar> Kernel<T::Real> for Step<'_, '_, T> {
     #[inline(always)]
     fn run<S: Simd<T::Real>>(self, simd: S) {
         let Self { chaser, block, pivot } = self;
+        let mut block = chaser.shape.split(block);
+        let left = block.reflect_lower(simd, chaser, pivot);
+        block.reflect_diagonal(simd, chaser);
+        block.slide(simd, chaser, pivot);
+        chaser.column[pivot] = left;
+    }
+}
+
+impl<T: Scalar> Block<'_, T> {
+    /// Reflects from the right, and then from the left by a new reflector that reduces the pivot's
+    /// column. Returns the entry that is left of that column.
+    #[inline(always)]
+    fn reflect_lower<S: Simd<T::Real>>(
+        &mut self,
+        simd: S,
+        chaser: &mut Chaser<'_, T>,
+        pivot: usize,
+    ) -> T {
         let BlockShape { height, cols, .. } = chaser.shape;
-        let (v, tau) = (&chaser.reflector[..height], chaser.reflector[height].re());
-        let u = &mut chaser.next_reflector[..height];
-        let [y, z] = &mut chaser.work;
-        let (lower, diagonal) = block.split_at_mut(height * cols);
-
-        // B := (I - sigma u u^H) B (I - tau v v^H) = B - y v^H - u z^H.
-        let mut square = Square::new(simd, lower, height, cols);
-        square.multiply(tau, v, y);
-        u.copy_from_slice(square.column(pivot));
-        combine(simd, -T::one(), y, T::one(), u);
+        let (reflector, tau) = (&chaser.reflector[..height], chaser.reflector[height].re());
+        let ([y, v, u, z, _], product) = (&mut self.pending, &mut chaser.work[..]);
+        let mut square = Square::new(simd, self.lower, height, cols);
+        square.update_and_multiply([(y, v), (u, z)], tau, reflector, product);
+        add_multiple(simd, u, square.column(pivot), -T::one(), product);
         let (sigma, left) = make_reflector(simd, u, pivot);
-        square.multiply_adjoint(u, z);
-        combine(simd, -dot(simd, y, u).scale(sigma), v, T::from_real(sigma), z);
-        square.subtract([(y, v), (u, z)]);
-        lower[pivot * height + pivot] = left;
+        y.copy_from_slice(product);
+        square.multiply_adjoint(sigma, u, product);
+        add_multiple(simd, z, product, -dot(simd, y, u).scale(sigma), reflector);
+        chaser.next_reflector[..height].copy_from_slice(u);
         chaser.next_reflector[height] = T::from_real(sigma);
+        left
+    }
 
-        // D := (I - tau v v^H) D (I - tau v v^H) = D - y v^H - v y^H.
-        let mut square = Square::new(simd, diagonal, height, cols);
-        square.multiply(tau, v, y);
-        let shift = dot(simd, v, y).re() * tau * Real::of(-0.5);
-        combine(simd, T::from_real(shift), v, T::one(), y);
-        square.subtract([(y, v), (v, y)]);
+    /// Reflects from both sides.
+    #[inline(always)]
+    fn reflect_diagonal<S: Simd<T::Real>>(&mut self, simd: S, chaser: &mut Chaser<'_, T>) {
+        let BlockShape { height, cols, .. } = chaser.shape;
+        let (reflector, tau) = (&chaser.reflector[..height], chaser.reflector[height].re());
+        let ([_, v, _, _, w], product) = (&mut self.pending, &mut chaser.work[..]);
+        let mut square = Square::new(simd, self.diagonal, height, cols);
+        square.update_and_multiply([(w, v), (v, w)], tau, reflector, product);
+        let shift = dot(simd, reflector, product).re() * tau * Real::of(-0.5);
+        add_multiple(simd, w, product, T::from_real(shift), reflector);
+        v.copy_from_slice(reflector);
+    }
 
-        chaser.shape.slide(block, pivot, &mut chaser.column);
+    /// Moves the pivot's column out, and its row up from the lower square, both brought up to date.
+    /// Both `v` and `u` are 1 at the pivot.
+    #[inline(always)]
+    fn slide<S: Simd<T::Real>>(self, simd: S, chaser: &mut Chaser<'_, T>, pivot: usize) {
+        let (Self { pending, lower, diagonal }, height) = (self, chaser.shape.height);
+        let ([y, v, _, z, w], work) = (&pending, &mut chaser.work[..]);
+        let own = pivot * height..(pivot + 1) * height;
+        add_multiple(simd, work, w, w[pivot].conj(), v);
+        add_multiple(simd, &mut chaser.column, &diagonal[own.clone()], -T::one(), work);
+        chaser.column[height] = T::from_real(chaser.column[pivot].re());
+
+        add_multiple(simd, work, z, y[pivot].conj(), v);
+        for (col, update) in work[..chaser.shape.width].iter().enumerate() {
+            let place = col * height + pivot;
+            let entry = std::mem::replace(&mut lower[place], T::zero()) - update.conj();
+            (diagonal[place], diagonal[own.start + col]) = (entry, entry.conj());
+        }
+        diagonal[own.start + pivot] = T::zero();
+        for vector in pending {
+            vector[pivot] = T::zero();
+        }
     }
 }

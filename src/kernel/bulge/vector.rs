@@ -18,6 +18,7 @@ pub fn times_i<T: Scalar, S: Simd<T::Real>>(simd: S, x: S::Vector) -> S::Vector 
 }
 
 /// The lanes of a sum of `conj(x) y`, in its real and its imaginary part.
+#[derive(Clone, Copy)]
 pub struct Dot<T: Scalar, S: Simd<T::Real>>([S::Vector; 2]);
 
 impl<T: Scalar, S: Simd<T::Real>> Dot<T, S> {
@@ -63,15 +64,22 @@ pub fn dot<T: Scalar, S: Simd<T::Real>>(simd: S, x: &[T], y: &[T]) -> T {
     sum.total(simd)
 }
 
-/// `y = alpha x + beta y`, on whole SIMD vectors.
+/// `sum = x + alpha y`, on whole SIMD vectors.
 #[inline(always)]
-pub fn combine<T: Scalar, S: Simd<T::Real>>(simd: S, alpha: T, x: &[T], beta: T, y: &mut [T]) {
-    for (x, y) in x.chunks_exact(lanes::<T, S>()).zip(y.chunks_exact_mut(lanes::<T, S>())) {
+pub fn add_multiple<T: Scalar, S: Simd<T::Real>>(
+    simd: S,
+    sum: &mut [T],
+    x: &[T],
+    alpha: T,
+    y: &[T],
+) {
+    let lanes = lanes::<T, S>();
+    let terms = x.chunks_exact(lanes).zip(y.chunks_exact(lanes));
+    for (sum, (x, y)) in sum.chunks_exact_mut(lanes).zip(terms) {
         // SAFETY: a chunk is one vector.
         unsafe {
-            let first = scaled(simd, alpha, simd.load(x.as_ptr().cast()));
-            let second = scaled(simd, beta, simd.load(y.as_ptr().cast()));
-            simd.store(y.as_mut_ptr().cast(), simd.add(first, second));
+            let multiple = scaled(simd, alpha, simd.load(y.as_ptr().cast()));
+            simd.store(sum.as_mut_ptr().cast(), simd.add(simd.load(x.as_ptr().cast()), multiple));
         }
     }
 }

@@ -15,6 +15,7 @@ mod store;
 mod tests;
 
 pub use back::Reflectors;
+pub use pieces::overlap;
 pub use schedule::{Parameters, Schedule};
 
 use self::pipeline::Pipeline;

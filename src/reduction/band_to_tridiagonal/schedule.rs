@@ -4,7 +4,6 @@
 
 use std::ops::Range;
 
-use crate::comm::even_cuts;
 use crate::kernel::bulge::SWEEP_MULTIPLE;
 
 /// With fewer steps of a sweep, a rank would wait for its neighbours.
@@ -110,10 +109,15 @@ impl Schedule {
         ((steps / FEWEST_STEPS).clamp(1, self.pipeline_ranks), steps)
     }
 
+    /// The first step of the rank at `place` in the pipeline, or the end if that rank has none.
+    pub fn cut(&self, epoch: usize, place: usize) -> usize {
+        let (ranks, steps) = self.division(epoch);
+        if place < ranks { steps * place / ranks } else { self.steps(epoch * self.epoch_sweeps) }
+    }
+
     pub fn epoch(&self, epoch: usize) -> Epoch {
-        let (sweeps, (ranks, steps)) = (self.epoch_sweeps(epoch), self.division(epoch));
-        let mut cuts = even_cuts(steps, ranks);
-        cuts[ranks] = self.steps(sweeps.start);
+        let (sweeps, (ranks, _)) = (self.epoch_sweeps(epoch), self.division(epoch));
+        let cuts = (0..=ranks).map(|place| self.cut(epoch, place)).collect();
         Epoch { sweeps, head: self.set_of(epoch) * self.pipeline_ranks, cuts }
     }
 

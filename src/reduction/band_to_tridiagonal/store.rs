@@ -6,6 +6,7 @@ use super::pieces::{Pieces, scaled};
 use super::schedule::Schedule;
 use crate::comm::{Team, even_cuts};
 use crate::kernel::bulge::ReflectorBatch;
+use crate::kernel::simd::prefetch;
 use crate::kernel::{Buffer, Scalar};
 
 /// This rank's reflectors: by batch, then in the order of a [`ReflectorBatch`].
@@ -35,12 +36,16 @@ impl<T: Scalar> Store<T> {
         Self { schedule, entries: team.cpu.scratch(end), batches }
     }
 
-    /// Where one of this rank's reflectors belongs.
+    /// Where one of this rank's reflectors belongs. The next step's place is fetched meanwhile.
     pub fn place(&mut self, sweep: usize, step: usize) -> &mut [T] {
         let Schedule { batch_sweeps, width, .. } = self.schedule;
         let (steps, start) = &self.batches[sweep / batch_sweeps];
         let index = (step - steps.start + 1) * batch_sweeps - 1 - sweep % batch_sweeps;
-        &mut self.entries[start + index * width..][..width]
+        let place = &mut self.entries[start + index * width..][..width];
+        for entry in place.iter().step_by(64 / size_of::<T>()) {
+            prefetch(std::ptr::from_ref(entry).wrapping_add(batch_sweeps * width));
+        }
+        place
     }
 
     /// Serves `requests`, of disjoint ranks, and returns what this rank has asked for. Collective.
