@@ -1,0 +1,48 @@
+//! The parameters worth trying.
+
+use crate::plan::Size;
+use crate::reduction::band_to_tridiagonal::Parameters;
+
+/// A rank of a long pipeline starts with this many steps, to outweigh its two messages a sweep.
+const STEPS_A_RANK: usize = 9;
+/// Short batches take less memory, and long ones fewer passes over the vectors.
+const BATCH_SWEEPS: [usize; 2] = [30, 96];
+
+/// Long pipelines, each with epochs enough to keep it balanced and to give every set equal turns.
+pub fn candidates(size: &Size, width: usize) -> Vec<Parameters> {
+    let steps = size.order / width.max(1);
+    let longest = (steps / STEPS_A_RANK).max(steps.min(8) / 4).clamp(1, size.ranks);
+    let without_idle_ranks = size.ranks / size.ranks.div_ceil(longest);
+    let mut candidates = Vec::new();
+    for pipeline_ranks in [longest, without_idle_ranks] {
+        let sets = size.ranks / pipeline_ranks;
+        let wanted = match sets {
+            1 => (16 * (pipeline_ranks - 1)).min(steps / 2),
+            _ => 2 * sets * (pipeline_ranks / sets).max(1),
+        };
+        let epochs = wanted.min(size.order / BATCH_SWEEPS[0]).max(1);
+        for batch_sweeps in BATCH_SWEEPS {
+            let epoch_batches = size.order.div_ceil(epochs * batch_sweeps).max(1);
+            for row_parts in row_parts(size, width.max(batch_sweeps)) {
+                let parameters = Parameters { pipeline_ranks, epochs, epoch_batches, row_parts };
+                if !candidates.contains(&parameters) {
+                    candidates.push(parameters);
+                }
+            }
+        }
+    }
+    candidates
+}
+
+/// One part, and the powers of two just below the count at which passing rows costs as many words
+/// as the reflectors. A part needs twice `rows`, and a small saving would not repay the second
+/// copy of the vectors.
+fn row_parts(size: &Size, rows: usize) -> impl Iterator<Item = usize> {
+    let balanced = (size.ranks * size.order).checked_div(4 * size.vectors).unwrap_or(0);
+    let most = if balanced < 6 {
+        1
+    } else {
+        balanced.isqrt().min(size.ranks).min(size.order / (2 * rows))
+    };
+    (1..=most.max(1).ilog2()).rev().take(3).chain([0]).map(|level| 1 << level)
+}
