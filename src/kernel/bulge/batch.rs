@@ -134,39 +134,24 @@ impl<T: Scalar, const ROW_BYTES: usize> Apply<'_, T, ROW_BYTES> {
             let bottom = index * width + sweeps;
             for done in (0..sweeps).step_by(COUNT) {
                 let (top, place) = (bottom - done - COUNT, step * sweeps + done);
-                let reflectors = self.batch.reflectors[place * width..].as_ptr();
                 let pairs = place / COUNT * ReflectorBatch::<T>::PAIRS;
-                let couplings = self.batch.couplings.as_ptr().wrapping_add(pairs);
-                let upcoming = start.wrapping_add((bottom + width + done) * row_len);
+                let group = Group::<T, S, COUNT> {
+                    simd,
+                    reflectors: self.batch.reflectors[place * width..].as_ptr(),
+                    len: width,
+                    couplings: self.batch.couplings.as_ptr().wrapping_add(pairs),
+                    rows: start.wrapping_add(top * row_len),
+                    row_len,
+                    upcoming: start.wrapping_add((bottom + width + done) * row_len),
+                };
                 if width >= COUNT && top + COUNT - 1 + width <= height {
-                    let (rows, len) = (start.wrapping_add(top * row_len), width);
-                    let group = Group::<T, S, COUNT> {
-                        simd,
-                        reflectors,
-                        len,
-                        couplings,
-                        rows,
-                        row_len,
-                        upcoming,
-                    };
                     // SAFETY: the condition covers the rows, and `new` has made the couplings.
                     unsafe { group.apply(self.cols) };
                     continue;
                 }
                 for row in (top..height.min(top + COUNT)).rev() {
-                    let reflectors = reflectors.wrapping_add((top + COUNT - 1 - row) * width);
-                    let (rows, len) = (start.wrapping_add(row * row_len), width.min(height - row));
-                    let single = Group::<T, S, 1> {
-                        simd,
-                        reflectors,
-                        len,
-                        couplings,
-                        rows,
-                        row_len,
-                        upcoming,
-                    };
                     // SAFETY: the reflector is cut off at the last row, and needs no coupling.
-                    unsafe { single.apply(self.cols) };
+                    unsafe { group.single(row - top, height - row).apply(self.cols) };
                 }
             }
         }

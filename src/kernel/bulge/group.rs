@@ -27,7 +27,7 @@ macro_rules! for_each_index {
 /// For each reflector and each of its parts, a few vectors of a row.
 type Sums<V, const COUNT: usize, const VECTORS: usize> = [[[V; VECTORS]; 2]; COUNT];
 
-/// `COUNT` reflectors of `len` entries, where `len >= COUNT`. Reflector `i` starts in row `i`.
+/// `COUNT` reflectors of `len` entries. Reflector `i` starts in row `i`.
 /// They are stored and applied from the last to the first.
 #[derive(Clone, Copy)]
 pub struct Group<T, S, const COUNT: usize> {
@@ -44,10 +44,19 @@ pub struct Group<T, S, const COUNT: usize> {
 }
 
 impl<T: Scalar, S: Simd<T::Real>, const COUNT: usize> Group<T, S, COUNT> {
+    /// Reflector `i` alone, cut off after `rows` rows.
+    #[inline(always)]
+    pub fn single(self, i: usize, rows: usize) -> Group<T, S, 1> {
+        let Self { simd, couplings, row_len, upcoming, .. } = self;
+        let reflectors = self.reflectors.wrapping_add((COUNT - 1 - i) * self.len);
+        let (len, rows) = (self.len.min(rows), self.rows.wrapping_add(i * row_len));
+        Group { simd, reflectors, len, couplings, rows, row_len, upcoming }
+    }
+
     /// Transforms the first `cols` columns, rounded up to whole vectors.
     ///
     /// # Safety
-    /// The pointers are valid for all that the fields describe, with `len + COUNT - 1` rows.
+    /// `len >= COUNT`, and the pointers are valid for what they describe, with `len + COUNT - 1` rows.
     #[inline(always)]
     pub unsafe fn apply(mut self, cols: usize) {
         let mut left = cols.div_ceil(lanes::<T, S>());
