@@ -19,10 +19,10 @@ pub struct Rates {
 }
 
 impl Rates {
-    /// Fixed figures for a current cluster. Measured ones would change the plan, and with it the
-    /// last bits of the results, from run to run.
+    /// Fixed figures for a current cluster, where a hundred ranks share a 200 Gb/s link. Measured
+    /// ones would change the plan, and with it the last bits of the results, from run to run.
     pub fn typical(ranks: usize) -> Self {
-        let (network, latency) = if ranks <= NODE_RANKS { (4e9, 1e-6) } else { (1e9, 2e-6) };
+        let (network, latency) = if ranks <= NODE_RANKS { (4e9, 1e-6) } else { (0.25e9, 2e-6) };
         Self { flops: 40e9, network, memory: 4e9, latency }
     }
 
