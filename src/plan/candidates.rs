@@ -13,6 +13,8 @@ const WIDTHS: [usize; 6] = [32, 48, 64, 96, 128, 256];
 /// matrix stays in cache.
 const NARROW: usize = 16;
 const CACHED_ORDER: usize = 1024;
+/// From this width on, panels are never thin.
+const WIDE: usize = 256;
 /// Wide panels suit many layers, and a thin band the last chase.
 const TWO_STAGES: [[usize; 2]; 3] = [[256, 32], [512, 32], [1024, 64]];
 /// Below this order, a second band stage is not worth the time to evaluate it.
@@ -98,8 +100,9 @@ pub fn full_to_band(
     let mut teams = vec![rows, 2 * rows, 4 * rows, 16 * rows];
     teams.iter_mut().for_each(|size| *size = ranks.min(*size));
     teams.dedup();
-    // No rank should hold a square of the panel's width that rivals its share of the matrix.
-    let wide_panels = width > THIN && 2 * width * ranks.isqrt() > order;
+    // No rank should hold a square of the panel's width that rivals its share of the matrix,
+    // or keep the others waiting while it factors one.
+    let wide_panels = width > THIN && (width >= WIDE || 2 * width * ranks.isqrt() > order);
     let with_depth = |depth: usize| {
         teams.iter().map(move |&panel_ranks| Parameters {
             width,

@@ -73,7 +73,7 @@ fn an_awkward_count_leaves_a_few_ranks_idle() {
 
 #[test]
 fn replication_stays_within_the_memory() {
-    let free = request(200_000, 0, 32_768);
+    let free = request(20_000, 0, 4096);
     let flat = Request { layers: Some(1), ..free.clone() };
     let limit = Plan::choose(&flat).memory(&flat);
     assert!(pipeline(&free).full_to_band.layers > 1 && Plan::choose(&free).memory(&free) > limit);

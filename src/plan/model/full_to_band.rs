@@ -1,6 +1,6 @@
 //! The cost of full-to-band, of the redistribution before it, and of its back-transformation.
 
-use crate::dense::rect_qr::leaf_width;
+use super::dense;
 use crate::plan::{Cost, Size};
 use crate::reduction::full_to_band::{Parameters, batch_size, stripe_width};
 
@@ -126,19 +126,17 @@ fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cos
     step + thin(3.0 * held) + correction.times(1.0 - 1.0 / depth as f64)
 }
 
-/// rect-QR and the products that form `V`, by the leading terms of the paper's bounds.
+/// rect-QR and the products that form `V`, shared evenly by all ranks.
 fn wide_panel(size: &Size, rows: usize, width: usize) -> Cost {
-    let (m, b, p) = (rows as f64, width as f64, size.ranks as f64);
-    let flops = size.flop_weight() * 16.0 * m * b * b / p;
-    let leaves = (width / leaf_width(width, size.ranks)).max(1) as f64;
-    let supersteps = 30.0 * leaves * (1.0 + (m / b).max(1.0).log2());
+    let shape = [rows, width.min(rows)];
+    let all =
+        dense::householder_qr(shape, size.ranks) + dense::update_factor(shape, rows, size.ranks);
+    let (each, weight) = (all.times(1.0 / size.ranks as f64), size.flop_weight());
     Cost {
-        flops,
-        effort: 2.0 * flops,
-        words: 30.0 * (m * b * b / p).powf(2.0 / 3.0) + 10.0 * m * b / p,
-        messages: supersteps,
-        supersteps,
-        ..Cost::default()
+        flops: weight * each.flops,
+        effort: weight * all.effort,
+        supersteps: all.supersteps,
+        ..each
     }
 }
 
@@ -179,10 +177,11 @@ fn memory(size: &Size, parameters: &Parameters) -> Cost {
     let (rows, cols, slice) = (n.div_ceil(r), n.div_ceil(s), b.div_ceil(c));
     let aggregate = (rows + cols) * 2 * depth.min(n / b) * slice;
     let sides = (rows + cols) * slice * (3 + size.threads) + 3 * rows * b.div_ceil(s);
-    let share = (n * b).div_ceil(parameters.ranks());
+    let share = dense::share([n, b], size.ranks) as usize;
     let member = if parameters.wide_panels { 2 * share } else { parameters.tallest_block(n) * b };
     let tree = b * b * (8 + 4 * parameters.panel_ranks.ilog2() as usize);
-    let factorization = if parameters.wide_panels { 24 * share } else { tree };
+    let factorization =
+        if parameters.wide_panels { wide_panel(size, n, b).peak_words as usize } else { tree };
     let flush = if c > 1 { rows * cols.div_ceil(c) } else { 0 };
     let band = (b + 1) * n.div_ceil(parameters.ranks());
     let reflectors = if size.vectors > 0 { n * n / 2 / parameters.ranks() + 2 * member } else { 0 };
