@@ -17,7 +17,7 @@ use crate::kernel::{DefaultFloatState, Scalar, SerialBlas};
 /// It keeps its plan, threads, working memory and the factor of B from one solve to the next.
 /// Making one, solving and dropping it are collective.
 pub struct Solver {
-    world: World,
+    pub(super) world: World,
     pub(super) resources: Resources,
     options: Options,
     progress: Option<Progress>,

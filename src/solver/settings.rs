@@ -45,7 +45,7 @@ impl Settings {
         settings
     }
 
-    fn from_variables(
+    pub(super) fn from_variables(
         lookup: impl Fn(&str) -> Option<String>,
         mut warn: impl FnMut(usize, String),
     ) -> Self {

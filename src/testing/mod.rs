@@ -1,11 +1,13 @@
 //! What the unit tests share: several ranks, seeded matrices, and LAPACK as the reference.
 
 mod distribution;
+mod host;
 mod matrices;
 mod ranks;
 mod reference;
 
 pub use distribution::*;
+pub use host::*;
 pub use matrices::*;
 pub use ranks::*;
 pub use reference::*;

@@ -1,7 +1,7 @@
 //! Multi-rank tests under plain `cargo test`: the test starts itself again under `mpirun`.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::sync::Mutex;
 
 use mpi::raw::AsRaw;
@@ -25,8 +25,17 @@ const ENVIRONMENT: [(&str, &str); 8] = [
 
 /// Runs `body` on `ranks` ranks, with synchronous sends. Call it once a test.
 pub fn on_world(ranks: usize, body: impl FnOnce(World)) {
+    if let Some(output) = output_of_world(ranks, body) {
+        let printed = String::from_utf8_lossy(&output.stdout);
+        assert!(output.status.success(), "the ranks ended with {}", output.status);
+        assert!(printed.contains("1 passed"), "the ranks ran no test:\n{printed}");
+    }
+}
+
+/// As [`on_world`], however the ranks end. The test that has started them gets their output.
+pub fn output_of_world(ranks: usize, body: impl FnOnce(World)) -> Option<Output> {
     if std::env::var_os(INSIDE).is_none() {
-        return launch(ranks);
+        return Some(launch(ranks));
     }
     let universe = mpi::initialize().unwrap();
     // SAFETY: MPI has just been initialised.
@@ -35,6 +44,7 @@ pub fn on_world(ranks: usize, body: impl FnOnce(World)) {
     if catch_unwind(AssertUnwindSafe(|| body(world))).is_err() {
         std::process::exit(1);
     }
+    None
 }
 
 /// Runs `body` on a team of each of `sizes`, in one launch. Call it once a test.
@@ -50,7 +60,7 @@ pub fn on_teams(sizes: &[usize], body: impl Fn(&Team)) {
     });
 }
 
-fn launch(ranks: usize) {
+fn launch(ranks: usize) -> Output {
     // Two launches at once only fight for the cores.
     static TURN: Mutex<()> = Mutex::new(());
     let turn = TURN.lock().unwrap();
@@ -69,8 +79,6 @@ fn launch(ranks: usize) {
         .output()
         .unwrap();
     drop(turn);
-    let printed = String::from_utf8_lossy(&output.stdout);
     eprint!("{}", String::from_utf8_lossy(&output.stderr));
-    assert!(output.status.success(), "the ranks ended with {}", output.status);
-    assert!(printed.contains("1 passed"), "the ranks ran no test:\n{printed}");
+    output
 }

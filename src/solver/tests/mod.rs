@@ -1,19 +1,31 @@
 //! Whole solves through [`Solver`], and the promises around them.
 
 mod answers;
+mod faults;
+mod host;
+mod memory;
+mod settings;
 
 use ndarray::{Array2, ArrayRef2};
 
 use super::{BlockCyclic, Error, Form, Problem, Solver, Subset, Triangle};
 use crate::comm::Team;
 use crate::kernel::{Cpu, Isa, Real, Scalar};
-use crate::testing::on_world;
+use crate::testing::{on_world, output_of_world};
 
 /// Options that lead to LAPACK on one rank, and to the distributed stages.
 const PLANS: [&str; 2] = ["", "4"];
 
 fn on_solver(ranks: usize, body: impl FnOnce(&mut Solver)) {
     on_world(ranks, |world| body(&mut Solver::on(world)));
+}
+
+/// What the ranks print on standard error, for the test that has started them.
+fn log_of(ranks: usize, body: impl FnOnce(&mut Solver)) -> Option<Vec<String>> {
+    let output = output_of_world(ranks, |world| body(&mut Solver::on(world)))?;
+    assert!(output.status.success());
+    let text = String::from_utf8_lossy(&output.stderr);
+    Some(text.lines().filter(|line| line.starts_with("eig25d")).map(String::from).collect())
 }
 
 fn with_team<R>(solver: &Solver, body: impl FnOnce(&Team) -> R) -> R {

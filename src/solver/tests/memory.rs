@@ -1,0 +1,113 @@
+//! A lack of memory on one rank gives a leaner plan or an agreed error.
+
+use std::cell::Cell;
+
+use super::*;
+use crate::kernel::Arena;
+use crate::solver::resources::Resources;
+use crate::solver::{Ballot, Job};
+use crate::testing::*;
+
+/// The plan, as text, and the arena's bytes for a problem that is never solved.
+fn prepare(solver: &mut Solver, order: usize) -> Result<(String, usize), Error> {
+    let agreed = solver.agree(&Ballot::default()).unwrap();
+    let job = Job::new(order, BlockCyclic::new((1, 1), (1, 1)));
+    let Solver { world, resources, .. } = solver;
+    let plan = resources.prepare::<f64>(world, &agreed, &job)?;
+    Ok((plan.to_string(), resources.cpu.arena().capacity()))
+}
+
+fn needed<V>(outcome: Result<V, Error>) -> usize {
+    match outcome.err() {
+        Some(Error::OutOfMemory { bytes }) => bytes,
+        other => panic!("memory did not run out: {other:?}"),
+    }
+}
+
+#[test]
+fn an_address_space_cap_on_one_rank_is_an_agreed_error_that_names_enough_bytes() {
+    on_solver(2, |solver| {
+        // Rank 1 has not called BLAS yet, whose buffer would not fit either.
+        let is_capped = solver.world().rank() == 1;
+        for order in [30, 200] {
+            let case = Case::new(solver, random_hermitian::<f64>(order, 1));
+            solver.resources = Resources::new();
+            cap_address_space(is_capped.then_some(64 << 20));
+            let bytes = needed(case.solve(solver));
+            cap_address_space(is_capped.then_some(bytes + (4 << 20)));
+            let (values, vectors) = case.solve(solver).unwrap();
+            cap_address_space(None);
+            assert_eigenpairs(&case.a, &values, &vectors);
+        }
+        cap_address_space(is_capped.then_some(200 << 20));
+        assert!(needed(prepare(solver, 10_000)) > 200 << 20);
+    });
+}
+
+thread_local! {
+    /// How many reservations succeed before one fails.
+    static SUCCESSES: Cell<isize> = const { Cell::new(-1) };
+}
+
+fn unreliable(bytes: usize) -> Option<Arena> {
+    Arena::reserve(bytes).filter(|_| SUCCESSES.replace(SUCCESSES.get() - 1) != 0)
+}
+
+#[test]
+fn each_reservation_may_fail_in_turn_on_any_rank() {
+    on_solver(3, |solver| {
+        let case = Case::new(solver, random_hermitian::<f64>(20, 2));
+        for (rank, successes) in (0..3).flat_map(|rank| (0..3).map(move |count| (rank, count))) {
+            solver.resources = Resources::new();
+            solver.resources.reserve = unreliable;
+            SUCCESSES.set(if solver.world().rank() == rank { successes } else { -1 });
+            // There are two: the arena, and the room beside it.
+            assert_eq!(matches!(case.solve(solver), Err(Error::OutOfMemory { .. })), successes < 2);
+            assert_spectrum(&case.a, &case.solve(solver).unwrap().0);
+        }
+    });
+}
+
+#[test]
+fn a_failed_reservation_leads_to_a_leaner_plan() {
+    on_solver(4, |solver| {
+        let (fastest, bytes) = prepare(solver, 3000).unwrap();
+        solver.resources = Resources::new();
+        solver.resources.reserve = unreliable;
+        SUCCESSES.set(if solver.world().rank() == 2 { 0 } else { -1 });
+        let (leaner, fewer) = prepare(solver, 3000).unwrap();
+        assert!(fewer < bytes, "{leaner} in {fewer} bytes, after {fastest} in {bytes}");
+    });
+}
+
+#[test]
+fn the_memory_setting_and_the_node_limit_the_plan() {
+    on_solver(2, |solver| {
+        assert!(needed(prepare(solver, 3_000_000)) > 3_000_000usize.pow(2) * 8 / 4);
+        let case = Case::new(solver, random_hermitian::<f32>(100, 3));
+        solver.set("memory", "1k").unwrap();
+        let bytes = needed(case.solve(solver));
+        solver.set("memory", &bytes.to_string()).unwrap();
+        assert_spectrum(&case.a, &widened(&case.solve(solver).unwrap().0));
+    });
+}
+
+#[test]
+fn a_solve_stays_in_its_arena_which_only_a_frugal_solver_gives_back() {
+    on_solver(2, |solver| {
+        let mut b = Array2::eye(1000);
+        b[[999, 0]] = 0.5;
+        let case = Case {
+            b: Some((b, Form::AxLambdaBx)),
+            ..Case::new(solver, random_hermitian::<f64>(1000, 4))
+        };
+        for _ in 0..2 {
+            case.solve(solver).unwrap();
+            let arena = solver.resources.cpu.arena();
+            assert!(arena.peak() > 8 << 20 && arena.overflow() == 0);
+        }
+        solver.resources.is_frugal = true;
+        case.solve(solver).unwrap();
+        assert_eq!(solver.resources.cpu.arena().capacity(), 0);
+    });
+}
