@@ -109,25 +109,35 @@ impl Resources {
 
     /// The fastest plan for which every rank gets an arena.
     fn make_room(&mut self, world: &World, mut request: Request) -> Result<Plan, Error> {
-        let (mut plan, mut bytes) = fitting_plan(&request, 0)?;
+        let cap = request.memory.unwrap_or(usize::MAX);
+        let mut choose = |limit: Option<usize>| {
+            request.memory = limit.or(request.memory);
+            let plan = Plan::choose(&request);
+            (plan.memory(&request), plan)
+        };
+        let (mut bytes, mut plan) = choose(None);
+        if bytes > cap {
+            return Err(Error::OutOfMemory { bytes });
+        }
         if bytes <= self.cpu.arena().capacity() {
             return Ok(plan);
         }
         self.release();
-        let headroom = HEAP_BYTES + request.size.threads * BLAS_BYTES;
-        let mut limit =
+        let headroom = HEAP_BYTES + self.equipment.1 * BLAS_BYTES;
+        let mut most =
             if bytes > SMALL_BYTES { self.least_at_hand(world, headroom) } else { bytes };
-        // It ends, because each failure lowers the limit by an eighth.
-        loop {
-            if bytes > limit {
-                request.memory = Some(limit);
-                (plan, bytes) = fitting_plan(&request, headroom)?;
-            }
+        if bytes > most {
+            (bytes, plan) = choose(Some(most));
+        }
+        // It ends, because each plan is an eighth leaner than the last, or else the leanest.
+        while bytes <= most {
             if self.try_reserve(world, bytes, headroom) {
                 return Ok(plan);
             }
-            limit = bytes - bytes.div_ceil(8);
+            most = bytes - 1;
+            (bytes, plan) = choose(Some(bytes - bytes / 8 - 1));
         }
+        Err(Error::OutOfMemory { bytes: bytes.saturating_add(headroom) })
     }
 
     /// Collective. The bytes that every rank can spend on an arena.
@@ -147,14 +157,4 @@ impl Resources {
         let has_failed = Team::new(world, &self.cpu).any(arena.is_none());
         arena.filter(|_| !has_failed).map(|arena| self.cpu.set_arena(arena)).is_some()
     }
-}
-
-/// The fastest plan within the request's memory, and its bytes. The error counts `headroom` too.
-fn fitting_plan(request: &Request, headroom: usize) -> Result<(Plan, usize), Error> {
-    let plan = Plan::choose(request);
-    let bytes = plan.memory(request).max(1);
-    if request.memory.is_some_and(|limit| bytes > limit) {
-        return Err(Error::OutOfMemory { bytes: bytes.saturating_add(headroom) });
-    }
-    Ok((plan, bytes))
 }

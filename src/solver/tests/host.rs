@@ -196,7 +196,8 @@ fn the_callback_and_the_report_account_for_every_stage_and_message() {
         solver.set("bands", "4").unwrap();
         solver.solve(Problem::new(20, &a, layout)).unwrap();
         let stages = &solver.report().stages;
-        assert!(*stages == *seen.borrow() && stages.len() >= 4);
+        assert_eq!(*stages, *seen.borrow());
+        assert!(stages.len() >= 4);
         // The one that is missing agrees on the arguments.
         let messages: u64 = stages.iter().map(|stage| stage.messages).sum();
         assert_eq!(messages + 1, solver.world().traffic().messages_sent);

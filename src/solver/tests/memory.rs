@@ -104,7 +104,7 @@ fn a_solve_stays_in_its_arena_which_only_a_frugal_solver_gives_back() {
         for _ in 0..2 {
             case.solve(solver).unwrap();
             let arena = solver.resources.cpu.arena();
-            assert!(arena.peak() > 8 << 20 && arena.overflow() == 0);
+            assert_eq!((arena.peak() > 8 << 20, arena.overflow()), (true, 0));
         }
         solver.resources.is_frugal = true;
         case.solve(solver).unwrap();
