@@ -36,62 +36,60 @@ routines! {
     }
 }
 
-/// `A = Q T Q^H`, with `T` real and tridiagonal.
-pub struct Tridiagonalized<T: Scalar> {
+/// The `Q` of `A = Q T Q^H`, as a product of reflectors.
+pub struct Similarity<T: 'static> {
     reflectors: Matrix<T>,
     tau: Buffer<T>,
-    diagonal: Vec<T::Real>,
-    off_diagonal: Vec<T::Real>,
 }
 
-impl<T: Scalar> Tridiagonalized<T> {
-    pub fn new(cpu: &Cpu, mut a: Matrix<T>) -> Self {
-        let order = a.nrows();
-        assert!(order > 0 && a.is_square());
-        let [mut diagonal, mut off_diagonal] = [0; 2].map(|_| vec![T::Real::of(0.0); order]);
-        let (mut tau, mut work) = (cpu.buffer(order), cpu.scratch(BLOCK * order));
-        let (n, lda, lwork, mut info) = (int(order), leading(&a), int(work.len()), 0);
-        let (d, e) = (diagonal.as_mut_ptr().cast(), off_diagonal.as_mut_ptr().cast());
-        let (entries, factors, work) = (a.as_mut_ptr(), tau.as_mut_ptr(), work.as_mut_ptr());
-        // SAFETY: the matrix is square, each vector has `order` entries, and `work` has `lwork`.
-        unsafe {
-            T::hetrd(&letter(b'L'), &n, entries, &lda, d, e, factors, work, &lwork, &mut info)
-        };
-        assert_eq!(info, 0);
-        Self { reflectors: a, tau, diagonal, off_diagonal }
-    }
+/// Returns `Q`, and the real tridiagonal `T` as its diagonal, its off-diagonal and a zero.
+pub fn tridiagonalize<T: Scalar>(cpu: &Cpu, mut a: Matrix<T>) -> (Similarity<T>, Vec<T::Real>) {
+    let order = a.nrows();
+    assert!(order > 0 && a.is_square());
+    let mut diagonals = vec![T::Real::of(0.0); 2 * order];
+    let (mut tau, mut work) = (cpu.buffer(order), cpu.scratch(BLOCK * order));
+    let ((n, d, e), lda, lwork, mut info) =
+        (halves(&mut diagonals), leading(&a), int(work.len()), 0);
+    let (entries, factors, work) = (a.as_mut_ptr(), tau.as_mut_ptr(), work.as_mut_ptr());
+    // SAFETY: the matrix is square, each vector has `order` entries, and `work` has `lwork`.
+    unsafe { T::hetrd(&letter(b'L'), &n, entries, &lda, d, e, factors, work, &lwork, &mut info) };
+    assert_eq!(info, 0);
+    (Similarity { reflectors: a, tau }, diagonals)
+}
 
-    /// All eigenvalues, ascending, unless the iteration fails.
-    pub fn eigenvalues(&self) -> Option<Vec<T::Real>> {
-        let (mut values, mut spoilt, mut info) =
-            (self.diagonal.clone(), self.off_diagonal.clone(), 0);
-        let (n, d, e) = (int(values.len()), values.as_mut_ptr(), spoilt.as_mut_ptr());
-        // SAFETY: both vectors have `n` reals.
-        unsafe { T::sterf(&n, d.cast(), e.cast(), &mut info) };
-        (info == 0).then_some(values)
-    }
+/// LAPACK's N, D and E.
+fn halves<R>(diagonals: &mut [R]) -> (Int, *mut c_void, *mut c_void) {
+    let (d, e) = diagonals.split_at_mut(diagonals.len() / 2);
+    (int(d.len()), d.as_mut_ptr().cast(), e.as_mut_ptr().cast())
+}
 
-    /// All eigenvectors of `T`, by ascending eigenvalue, unless the iteration fails.
-    pub fn tridiagonal_vectors(&self, cpu: &Cpu) -> Option<Matrix<T::Real>> {
-        let order = self.diagonal.len();
-        let (mut d, mut e) = (self.diagonal.clone(), self.off_diagonal.clone());
-        let mut vectors = cpu.matrix::<T::Real>(order, order);
-        let mut reals = cpu.scratch::<T::Real>(1 + 4 * order + order * order);
-        let mut integers = cpu.scratch(3 + 5 * order);
-        let (n, lwork, liwork, mut info) = (int(order), int(reals.len()), int(integers.len()), 0);
-        let [d, e, z, work] =
-            [d.as_mut_ptr(), e.as_mut_ptr(), vectors.as_mut_ptr(), reals.as_mut_ptr()]
-                .map(<*mut _>::cast);
-        let iwork = integers.as_mut_ptr();
-        // SAFETY: the workspaces have the sizes that STEDC documents for this job.
-        unsafe {
-            T::stedc(&letter(b'I'), &n, d, e, z, &n, work, &lwork, iwork, &liwork, &mut info)
-        };
-        (info == 0).then_some(vectors)
-    }
+/// All eigenvalues of `T`, ascending, unless the iteration fails.
+pub fn tridiagonal_values<R: Real>(mut diagonals: Vec<R>) -> Option<Vec<R>> {
+    let ((n, d, e), mut info) = (halves(&mut diagonals), 0);
+    // SAFETY: both halves have `n` reals.
+    unsafe { R::sterf(&n, d, e, &mut info) };
+    diagonals.truncate(diagonals.len() / 2);
+    (info == 0).then_some(diagonals)
+}
 
+/// All eigenvectors of `T`, by ascending eigenvalue, unless the iteration fails.
+pub fn tridiagonal_vectors<R: Real>(cpu: &Cpu, mut diagonals: Vec<R>) -> Option<Matrix<R>> {
+    let order = diagonals.len() / 2;
+    let mut vectors = cpu.matrix::<R>(order, order);
+    let mut reals = cpu.scratch::<R>(1 + 4 * order + order * order);
+    let mut integers = cpu.scratch(3 + 5 * order);
+    let ((n, d, e), lwork, liwork) =
+        (halves(&mut diagonals), int(reals.len()), int(integers.len()));
+    let (z, work) = (vectors.as_mut_ptr().cast(), reals.as_mut_ptr().cast());
+    let (iwork, mut info) = (integers.as_mut_ptr(), 0);
+    // SAFETY: the workspaces have the sizes that STEDC documents for this job.
+    unsafe { R::stedc(&letter(b'I'), &n, d, e, z, &n, work, &lwork, iwork, &liwork, &mut info) };
+    (info == 0).then_some(vectors)
+}
+
+impl<T: Scalar> Similarity<T> {
     /// `vectors = Q vectors`.
-    pub fn back_transform(&mut self, cpu: &Cpu, vectors: &mut ArrayRef2<T>) {
+    pub fn apply(&mut self, cpu: &Cpu, vectors: &mut ArrayRef2<T>) {
         assert_eq!(vectors.nrows(), self.tau.len());
         let mut work = cpu.scratch(BLOCK * vectors.ncols() + FACTOR_WORDS);
         let (m, n, lwork) = (int(vectors.nrows()), int(vectors.ncols()), int(work.len()));

@@ -71,6 +71,7 @@ fn each_reservation_may_fail_in_turn_on_any_rank() {
 #[test]
 fn a_failed_reservation_leads_to_a_leaner_plan() {
     on_solver(4, |solver| {
+        solver.set("layers", "4").unwrap();
         let (fastest, bytes) = prepare(solver, 3000).unwrap();
         solver.resources = Resources::new();
         solver.resources.reserve = unreliable;
