@@ -34,24 +34,15 @@ pub use solver::{
     Triangle,
 };
 
-// From the top layer to the bottom one: each imports only from those below it.
 mod abi;
-
-pub mod solver;
-
-pub mod plan;
-
-pub mod reduction;
-
-pub mod tridiagonal;
-
-pub mod dense;
-
-pub mod layout;
-
-pub mod comm;
-
-pub mod kernel;
+mod comm;
+mod dense;
+mod kernel;
+mod layout;
+mod plan;
+mod reduction;
+mod solver;
+mod tridiagonal;
 
 /// The kernels, for the micro-benchmarks.
 #[cfg(feature = "internals")]
@@ -61,4 +52,4 @@ pub mod internals {
 }
 
 #[cfg(test)]
-pub mod testing;
+mod testing;

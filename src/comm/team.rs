@@ -28,6 +28,7 @@ impl<'a> Team<'a> {
         Some(Self { members, rank, ..*self })
     }
 
+    #[cfg(test)]
     pub fn world(&self) -> &'a World {
         self.world
     }
@@ -74,16 +75,6 @@ impl<'a> Team<'a> {
         let mut requests = Vec::new();
         // SAFETY: `Pending` keeps the buffer until the wait, or leaks it.
         unsafe { self.world.start_send(self.members[to], cast_slice(&data), &mut requests) };
-        Pending { world: self.world, requests, data: Some(data) }
-    }
-
-    /// Fills `data` in the background.
-    pub fn start_receive<T: Pod>(&self, from: usize, mut data: Buffer<T>) -> Pending<'a, T> {
-        let mut requests = Vec::new();
-        // SAFETY: as for `start_send`.
-        unsafe {
-            self.world.start_receive(self.members[from], cast_slice_mut(&mut data), &mut requests)
-        };
         Pending { world: self.world, requests, data: Some(data) }
     }
 }

@@ -7,6 +7,4 @@ pub mod tsqr;
 
 mod generalized;
 
-pub use generalized::{
-    Form, NotPositiveDefinite, Tiling, back_substitute, cholesky, to_standard_form,
-};
+pub use generalized::{Form, Tiling, back_substitute, cholesky, to_standard_form};

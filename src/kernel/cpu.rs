@@ -34,6 +34,7 @@ impl Cpu {
         Self { arena: Arc::clone(&self.arena), ..Self::new(isa, threads) }
     }
 
+    #[cfg(test)]
     pub fn isa(&self) -> Isa {
         self.isa
     }

@@ -64,11 +64,13 @@ impl Arena {
     }
 
     /// The bytes that have ever been handed out.
+    #[cfg(test)]
     pub fn peak(&self) -> usize {
         self.state().untouched
     }
 
     /// The total bytes of the large buffers that did not fit, and came from the heap.
+    #[cfg(test)]
     pub fn overflow(&self) -> usize {
         self.state().overflow
     }

@@ -63,10 +63,6 @@ impl Axis {
         self.cuts[self.cuts.len() - 1]
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
     pub fn parts(&self) -> usize {
         (self.cuts.len() - 1) * self.cycle
     }

@@ -9,7 +9,7 @@ mod stripes;
 mod transfer;
 
 pub use axis::Axis;
-pub use band::{Band, BandColumns};
+pub use band::Band;
 pub use distributed::{Dense, DenseView, DenseViewMut, Distributed, Layout};
 pub use storage::{Storage, StorageMut};
 pub use stripes::{STRIPE_BYTES, Stripe, Stripes, Vectors};

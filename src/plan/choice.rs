@@ -16,8 +16,7 @@ pub fn best_pipeline(request: &Request, rates: &Rates) -> Pipeline {
         let options = grids
             .iter()
             .flat_map(|&grid| candidates::full_to_band(request.size.order, width, grid));
-        let first =
-            search.best(options, |first| model::full_to_band::reduction(&request.size, first));
+        let first = search.best(options, model::full_to_band::reductions(&request.size, width));
         pipelines.push(search.complete(first, bands));
     }
     let mut judged = request.clone();

@@ -44,7 +44,13 @@ impl Plan {
         if request.size.order <= TINY_ORDER && !request.is_forced() {
             return Self::OneRank;
         }
-        Self::Distributed(choice::best_pipeline(request, rates))
+        let best = |request| Self::Distributed(choice::best_pipeline(request, rates));
+        let plan = best(request);
+        if request.memory.is_none_or(|limit| plan.memory(request) <= limit) {
+            return plan;
+        }
+        // Stages are chosen one at a time, and those that fit alone may not fit together.
+        best(&Request { memory: Some(0), ..request.clone() })
     }
 
     /// Each stage's name and predicted cost, in order.

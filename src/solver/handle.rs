@@ -33,21 +33,18 @@ impl Solver {
         Self::on(World::duplicate_of(communicator))
     }
 
-    #[doc(hidden)]
-    pub fn on(world: World) -> Self {
+    pub(crate) fn on(world: World) -> Self {
         let (options, report) = Default::default();
         Self { world, resources: Resources::new(), options, progress: None, report }
     }
 
     /// For callers that cannot release a solver: between solves it keeps only a little memory.
-    #[doc(hidden)]
-    pub fn frugal(mut self) -> Self {
+    pub(crate) fn frugal(mut self) -> Self {
         self.resources.is_frugal = true;
         self
     }
 
-    #[doc(hidden)]
-    pub fn world(&self) -> &World {
+    pub(crate) fn world(&self) -> &World {
         &self.world
     }
 
@@ -87,8 +84,7 @@ impl Solver {
     }
 
     /// As [`solve`](Self::solve), on arrays that may overlap.
-    #[doc(hidden)]
-    pub fn solve_job<T: Scalar>(
+    pub(crate) fn solve_job<T: Scalar>(
         &mut self,
         job: &Job,
         arrays: &mut dyn Arrays<T>,
@@ -105,8 +101,7 @@ impl Solver {
     }
 
     /// The first collective of a call. A workspace query needs no other.
-    #[doc(hidden)]
-    pub fn agree(&mut self, ballot: &Ballot) -> Result<Agreed, Dissent> {
+    pub(crate) fn agree(&mut self, ballot: &Ballot) -> Result<Agreed, Dissent> {
         self.guarded(|Self { world, resources, options, .. }| {
             let is_first = world.rank() == 0;
             let settings = if is_first { Settings::read(options) } else { Settings::default() };
@@ -115,8 +110,7 @@ impl Solver {
     }
 
     /// The rest of a call whose ballots have covered [`Job::check`] and [`Job::ballot`].
-    #[doc(hidden)]
-    pub fn solve_agreed<T: Scalar>(
+    pub(crate) fn solve_agreed<T: Scalar>(
         &mut self,
         agreed: Agreed,
         job: &Job,

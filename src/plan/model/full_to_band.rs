@@ -1,5 +1,7 @@
 //! The cost of full-to-band, of the redistribution before it, and of its back-transformation.
 
+use std::cell::OnceCell;
+
 use super::dense;
 use crate::plan::{Cost, Size};
 use crate::reduction::full_to_band::{Parameters, batch_size, stripe_width};
@@ -72,6 +74,20 @@ pub fn redistribution(size: &Size, parameters: &Parameters) -> Cost {
 }
 
 pub fn reduction(size: &Size, parameters: &Parameters) -> Cost {
+    reductions(size, parameters.width)(parameters)
+}
+
+/// [`reduction`] for many parameters of one `width`. They share the slow model of wide panels.
+pub fn reductions(size: &Size, width: usize) -> impl Fn(&Parameters) -> Cost {
+    let wide = OnceCell::new();
+    move |parameters| match parameters.wide_panels {
+        true => with_panels(size, parameters, *wide.get_or_init(|| wide_panels(size, width))),
+        false => with_panels(size, parameters, Cost::default()),
+    }
+}
+
+/// Thin panels are counted here, and wide ones in `wide`.
+fn with_panels(size: &Size, parameters: &Parameters, wide: Cost) -> Cost {
     let Parameters { width: b, depth, .. } = *parameters;
     let panels = size.order.saturating_sub(1) / b;
     let trailing = |panel: usize| size.order - (panel + 1) * b;
@@ -87,7 +103,7 @@ pub fn reduction(size: &Size, parameters: &Parameters) -> Cost {
         * (size.order * b / members) as f64
         * (1.0 - members as f64 / parameters.ranks() as f64);
     let uneven = Cost { words: turn / 2.0, ..Cost::default() };
-    steps + flushes + uneven + memory(size, parameters)
+    steps + wide + flushes + uneven + memory(size, parameters, wide.peak_words as usize)
 }
 
 /// One panel with `rows` rows below the band.
@@ -109,7 +125,7 @@ fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cos
         supersteps: 4.0 * levels,
         ..Cost::default()
     };
-    let panel = if parameters.wide_panels { wide_panel(size, rows, width) } else { panel };
+    let panel = if parameters.wide_panels { Cost::default() } else { panel };
     let step = sides.times(3.0) + fibre + product + panel;
 
     // On average, half of the depth waits in the aggregate.
@@ -124,6 +140,12 @@ fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cos
     }
     let correction = fibre.times(2.0) + collective(held * fibre_cols, r).times(2.0);
     step + thin(3.0 * held) + correction.times(1.0 - 1.0 / depth as f64)
+}
+
+fn wide_panels(size: &Size, width: usize) -> Cost {
+    let panels = size.order.saturating_sub(1) / width;
+    let all = sum_over(panels, |panel| wide_panel(size, size.order - (panel + 1) * width, width));
+    Cost { peak_words: wide_panel(size, size.order, width).peak_words, ..all }
 }
 
 /// rect-QR and the products that form `V`, shared evenly by all ranks.
@@ -171,7 +193,7 @@ fn flush(size: &Size, parameters: &Parameters, rows: usize) -> Cost {
     update + sum
 }
 
-fn memory(size: &Size, parameters: &Parameters) -> Cost {
+fn memory(size: &Size, parameters: &Parameters, wide_words: usize) -> Cost {
     let Parameters { width: b, rows: r, cols: s, layers: c, depth, .. } = *parameters;
     let n = size.order;
     let (rows, cols, slice) = (n.div_ceil(r), n.div_ceil(s), b.div_ceil(c));
@@ -180,8 +202,7 @@ fn memory(size: &Size, parameters: &Parameters) -> Cost {
     let share = dense::share([n, b], size.ranks) as usize;
     let member = if parameters.wide_panels { 2 * share } else { parameters.tallest_block(n) * b };
     let tree = b * b * (8 + 4 * parameters.panel_ranks.ilog2() as usize);
-    let factorization =
-        if parameters.wide_panels { wide_panel(size, n, b).peak_words as usize } else { tree };
+    let factorization = if parameters.wide_panels { wide_words } else { tree };
     let flush = if c > 1 { rows * cols.div_ceil(c) } else { 0 };
     let band = (b + 1) * n.div_ceil(parameters.ranks());
     let reflectors = if size.vectors > 0 { n * n / 2 / parameters.ranks() + 2 * member } else { 0 };
