@@ -44,11 +44,17 @@ mod reduction;
 mod solver;
 mod tridiagonal;
 
-/// The kernels, for the micro-benchmarks.
+/// For the benchmarks. No part of the interface.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::comm::{Team, World};
     pub use crate::kernel::*;
+    pub use crate::reduction::full_to_band::Triangle;
+    pub use crate::solver::pipeline::solve as solve_pipeline;
+    pub mod plan {
+        pub use crate::plan::*;
+    }
 }
 
 #[cfg(test)]

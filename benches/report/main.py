@@ -2,13 +2,13 @@
 
 import argparse
 import math
-import os
-import subprocess
 import sys
 from pathlib import Path
 
+import extrapolation
 import plot
 import tables
+import traffic
 from measure import DRIVERS, LIBRARY, Launcher, Race
 
 SMALL_ORDERS = [30, 50, 100, 200, 300, 500]
@@ -24,6 +24,7 @@ def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     add = parser.add_argument
     add("--program", type=Path, help=argparse.SUPPRESS)
+    add("--planner", type=Path, help=argparse.SUPPRESS)
     add("--order", type=positive, default=4000, help="n, halved for the complex job (4000)")
     add("--ranks", type=positive, default=2, help="they form the squarest grid (2)")
     add("--rows", type=positive, help="the rows of another grid")
@@ -33,8 +34,8 @@ def parse_options() -> argparse.Namespace:
     add("--jobs", nargs="+", choices=list(DRIVERS), default=list(DRIVERS), help="(all)")
     add("--only", choices=["jobs", "small"], help="leave out the small orders, or the jobs")
     add("--page", type=Path, default=Path("docs/performance.md"), help="from the project's root")
-    add("--once", metavar="SOLVER", help="only solve the first job once, unchecked and untimed")
-    add("--monitor", metavar="PATH", help="with --once, count messages into PATH.RANK.prof")
+    add("--count", metavar="SOLVER", help="only count the traffic of one solve of the first job")
+    add("--model", action="store_true", help="only redo the model's part of docs/communication.md")
     options = parser.parse_args()
     if options.rows and options.ranks % options.rows:
         parser.error("--rows must divide --ranks")
@@ -75,27 +76,18 @@ def time_small_orders(launcher: Launcher, options: argparse.Namespace) -> list[R
     return races
 
 
-def solve_once(launcher: Launcher, options: argparse.Namespace) -> int:
-    environment = dict(os.environ)
-    if options.monitor:
-        environment |= {
-            "OMPI_MCA_pml": "ob1,monitoring",
-            "OMPI_MCA_pml_monitoring_enable": "1",
-            "OMPI_MCA_pml_monitoring_enable_output": "3",
-            "OMPI_MCA_pml_monitoring_filename": options.monitor,
-        }
-    solvers = [] if options.once == "none" else [options.once]
-    command = launcher.command(options.jobs[0], options.order, "once", solvers)
-    return subprocess.run(command, env=environment, check=False).returncode
-
-
 def main() -> None:
     options = parse_options()
     divisors = [k for k in range(1, math.isqrt(options.ranks) + 1) if options.ranks % k == 0]
     rows = options.rows or divisors[-1]
     launcher = Launcher(options.program, rows, options.ranks // rows, options.block)
-    if options.once:
-        sys.exit(solve_once(launcher, options))
+    if options.count:
+        counted = traffic.count(launcher, options.jobs[0], options.order, options.count)
+        print(f"words in n^2 / sqrt(p), and messages: {counted}")
+        return
+    if options.model:
+        extrapolation.publish(options.planner, Path("docs/communication.md"))
+        return
     if not options.page.is_file():
         sys.exit(f"there is no page {options.page} to write into")
 

@@ -29,6 +29,10 @@ def draw(races: Sequence[Race], title: str, path: Path) -> None:
     axes.set_title(title, fontsize=10, pad=24)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncol=len(makers), frameon=False)
+    save(figure, path)
+
+
+def save(figure: Figure, path: Path) -> None:
     # The same figures give the same file.
     with rc_context({"svg.hashsalt": "eig25d"}):
         figure.savefig(path, metadata={"Date": None})

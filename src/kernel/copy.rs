@@ -24,7 +24,7 @@ pub fn assign_map<T: Copy>(target: &mut ArrayRef2<T>, source: &ArrayRef2<T>, map
     let (to, from) = (target.as_mut_ptr(), source.as_ptr());
     let copy = |line: usize, k: usize, to_step: isize, from_step: isize| {
         let (line, k) = (line as isize, k as isize);
-        // SAFETY: both loops below stay within the common shape, and these are the views' strides.
+        // SAFETY: the loops below stay within the common shape, and these are the views' strides.
         unsafe {
             *to.offset(line * to_line + k * to_step) =
                 map(*from.offset(line * from_line + k * from_step))
@@ -33,7 +33,13 @@ pub fn assign_map<T: Copy>(target: &mut ArrayRef2<T>, source: &ArrayRef2<T>, map
     if (to_step, from_step) == (1, 1) {
         return (0..lines).for_each(|line| (0..len).for_each(|k| copy(line, k, 1, 1)));
     }
-    for first in (0..len).step_by(LINES) {
+    let whole = if (to_step, from_line) == (1, 1) { len / LINES * LINES } else { 0 };
+    for first in (0..whole).step_by(LINES) {
+        for line in 0..lines {
+            (0..LINES).for_each(|k| copy(line, first + k, 1, from_step));
+        }
+    }
+    for first in (whole..len).step_by(LINES) {
         for line in 0..lines {
             (first..len.min(first + LINES)).for_each(|k| copy(line, k, to_step, from_step));
         }

@@ -34,7 +34,7 @@ impl Cpu {
         Self { arena: Arc::clone(&self.arena), ..Self::new(isa, threads) }
     }
 
-    #[cfg(test)]
+    #[cfg(any(test, feature = "internals"))]
     pub fn isa(&self) -> Isa {
         self.isa
     }

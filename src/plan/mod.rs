@@ -20,7 +20,7 @@ pub use rates::Rates;
 pub use request::{Bands, Request};
 
 /// Up to this order, messages cost more than sharing the work saves.
-const TINY_ORDER: usize = 64;
+const TINY_ORDER: usize = 192;
 /// The arena's gaps, as a share of what is in use.
 const FRAGMENTATION: f64 = 0.1;
 /// The parcels of a redistribution, and buffers whose size does not depend on the problem.
@@ -29,7 +29,7 @@ const FIXED_BYTES: usize = 3 << 20;
 /// Everything that the stages need to be told. They only execute it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Plan {
-    /// LAPACK on the first rank.
+    /// The first rank solves alone.
     OneRank,
     Distributed(Pipeline),
 }
@@ -57,7 +57,7 @@ impl Plan {
     pub fn stages(&self, request: &Request) -> Vec<(&'static str, Cost)> {
         match self {
             Self::OneRank => {
-                vec![("one rank", model::one_rank(&request.size, request.generalized))]
+                vec![(stage::ONE_RANK, model::one_rank(&request.size, request.generalized))]
             }
             Self::Distributed(pipeline) => pipeline.stages(request),
         }

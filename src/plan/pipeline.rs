@@ -18,6 +18,7 @@ pub struct Pipeline {
 
 /// The stages' names, in the log and in the model alike.
 pub mod stage {
+    pub const ONE_RANK: &str = "one rank";
     pub const CHOLESKY: &str = "cholesky";
     pub const STANDARD_FORM: &str = "standard form";
     pub const REDISTRIBUTE: &str = "redistribute";

@@ -129,7 +129,7 @@ impl Run<'_, '_> {
                 self.recorder.finish("gather");
                 let (spectrum, vectors) =
                     one_rank::solve(team, whole, wants_vectors.then_some(select))?;
-                self.recorder.finish("lapack");
+                self.recorder.finish(stage::ONE_RANK);
                 (spectrum, vectors.map(Found::Dense))
             }
         };

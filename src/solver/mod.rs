@@ -11,7 +11,7 @@ mod hermitian;
 mod inspection;
 mod job;
 mod one_rank;
-mod pipeline;
+pub mod pipeline;
 mod problem;
 mod report;
 mod resources;

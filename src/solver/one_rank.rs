@@ -1,17 +1,13 @@
-//! The plan for tiny problems: the first rank has the whole matrix and calls LAPACK.
-//!
-//! Eigenvalues always come from the QR iteration, and never from divide and conquer, because
-//! callers expect the same ones with and without vectors. A second rank hides that extra work.
+//! The plan for tiny problems: the first rank has the whole matrix, and LAPACK reduces it.
 
 use std::ops::Range;
 
-use ndarray::{Zip, s};
-
 use super::Error;
 use crate::comm::Team;
-use crate::kernel::serial::{tridiagonal_values, tridiagonal_vectors, tridiagonalize};
+use crate::kernel::serial::tridiagonalize;
 use crate::kernel::{Real, Scalar};
-use crate::layout::{Dense, Layout};
+use crate::layout::{Dense, Layout, Transfer};
+use crate::tridiagonal::{Tridiagonal, decompose};
 
 /// A matrix on the first rank alone.
 pub fn layout(rows: usize, cols: usize) -> Layout {
@@ -28,30 +24,17 @@ pub fn solve<T: Scalar>(
     a: Dense<T>,
     select: Option<impl Fn(&[T::Real]) -> Range<usize>>,
 ) -> Result<Pairs<T>, Error> {
-    let (order, has_helper) = (a.shape().0, select.is_some() && team.size() > 1);
+    let order = a.shape().0;
+    let solved = team.subteam([0]).and_then(|first| {
+        let (q, [diagonal, off_diagonal]) = tridiagonalize(team.cpu, a.local);
+        let spectrum = decompose(&first, &Tridiagonal { diagonal, off_diagonal }, select.is_some());
+        Some((first, q, spectrum.ok()?))
+    });
     // NaNs tell the other ranks of a failure, without a message of their own.
-    let failure = || vec![T::Real::of(f64::NAN); order];
-    let values_of = |diagonals| tridiagonal_values(diagonals).unwrap_or_else(failure);
-    let (mut values, mut factors) = (failure(), None);
-    if team.rank() == 0 {
-        let (q, diagonals) = tridiagonalize(team.cpu, a.local);
-        match has_helper {
-            true => team.send(1, &diagonals),
-            false => values = values_of(diagonals.clone()),
-        }
-        factors =
-            select.as_ref().and_then(|_| Some((q, tridiagonal_vectors(team.cpu, diagonals)?)));
-        if has_helper {
-            team.receive(1, &mut values);
-        }
-        if select.is_some() && factors.is_none() {
-            values = failure();
-        }
-    } else if team.rank() == 1 && has_helper {
-        let mut diagonals = values.repeat(2);
-        team.receive(0, &mut diagonals);
-        team.send(0, &values_of(diagonals));
-    }
+    let mut values = match &solved {
+        Some((.., spectrum)) => spectrum.values().to_vec(),
+        None => vec![T::Real::of(f64::NAN); order],
+    };
     team.tree_broadcast(0, &mut values);
     if values.iter().any(|value| value.widen().is_nan()) {
         return Err(Error::NoConvergence);
@@ -59,10 +42,8 @@ pub fn solve<T: Scalar>(
 
     let Some(wanted) = select.map(|select| select(&values)) else { return Ok((values, None)) };
     let mut vectors = Dense::zeros(team, layout(order, wanted.len()));
-    if let Some((mut q, all)) = factors {
-        Zip::from(&mut *vectors.local)
-            .and(all.slice(s![.., wanted]))
-            .for_each(|entry, &real| *entry = T::from_real(real));
+    if let Some((first, mut q, spectrum)) = solved {
+        Transfer::all().copy(&first, &spectrum.vectors::<T>(&first, wanted), &mut vectors);
         q.apply(team.cpu, &mut vectors.local);
     }
     Ok((values, Some(vectors)))

@@ -1,19 +1,47 @@
 //! The leaves' eigenproblems, by implicit QL iteration with Wilkinson's shift.
 //!
-//! Only correctly rounded scalar operations are used, so every rank that solves a leaf, in either
+//! Only correctly rounded operations are used, so every rank that solves a leaf, in either
 //! phase, makes the same rotations.
 
 use super::deflation::Rotation;
+use super::tree::LARGEST_LEAF;
 use super::{NoConvergence, Node, Tridiagonal};
+use crate::kernel::simd::{Kernel, Simd};
+use crate::kernel::{Cpu, Matrix};
 
 const SWEEPS_PER_VALUE: usize = 30;
 
-/// The eigenvalues of a leaf, in no order. `vectors` has a column of any height for each of the
-/// leaf's rows, and is multiplied from the right by the eigenvectors.
-pub fn solve(
+/// The eigenvalues of a leaf, and its eigenvectors in the top rows of a taller matrix.
+pub fn eigenpairs(cpu: &Cpu, matrix: &Tridiagonal<f64>, leaf: Node) -> Pairs {
+    cpu.vectorize(Eigenpairs { cpu, matrix, leaf })
+}
+
+type Pairs = Result<(Vec<f64>, Matrix<f64>), NoConvergence>;
+
+struct Eigenpairs<'a> {
+    cpu: &'a Cpu,
+    matrix: &'a Tridiagonal<f64>,
+    leaf: Node,
+}
+
+impl Kernel<f64> for Eigenpairs<'_> {
+    type Output = Pairs;
+
+    #[inline(always)]
+    fn run<S: Simd<f64>>(self, _: S) -> Pairs {
+        let mut vectors = self.cpu.identity(LARGEST_LEAF, self.leaf.order);
+        let columns = vectors.entries_mut().as_chunks_mut::<LARGEST_LEAF>().0;
+        Ok((solve(self.matrix, self.leaf, columns)?, vectors))
+    }
+}
+
+/// The eigenvalues of a leaf, in no order. `vectors` has a column for each of the leaf's rows, and
+/// is multiplied from the right by the eigenvectors.
+#[inline(always)]
+pub fn solve<const HEIGHT: usize>(
     matrix: &Tridiagonal<f64>,
     leaf: Node,
-    vectors: &mut [f64],
+    vectors: &mut [[f64; HEIGHT]],
 ) -> Result<Vec<f64>, NoConvergence> {
     let (mut block, unit) = torn(matrix, leaf).normalized(0..leaf.order);
     // A sweep writes to the link below its last row.
@@ -49,9 +77,14 @@ fn is_negligible(block: &Tridiagonal<f64>, link: usize) -> bool {
 }
 
 /// Chases a bulge from row `bottom` up to row `top`.
-fn sweep(block: &mut Tridiagonal<f64>, top: usize, bottom: usize, vectors: &mut [f64]) {
+#[inline(always)]
+fn sweep<const HEIGHT: usize>(
+    block: &mut Tridiagonal<f64>,
+    top: usize,
+    bottom: usize,
+    vectors: &mut [[f64; HEIGHT]],
+) {
     let Tridiagonal { diagonal, off_diagonal } = block;
-    let height = vectors.len() / diagonal.len();
     let slope = (diagonal[top + 1] - diagonal[top]) / (2.0 * off_diagonal[top]);
     let shift =
         diagonal[top] - off_diagonal[top] / (slope + (slope * slope + 1.0).sqrt().copysign(slope));
@@ -67,10 +100,10 @@ fn sweep(block: &mut Tridiagonal<f64>, top: usize, bottom: usize, vectors: &mut 
         diagonal[row + 1] = below + moved;
         pivot = cos * mixed - link;
 
-        let (left, right) = vectors[row * height..][..2 * height].split_at_mut(height);
         let rotation = Rotation { rows: [row, row + 1], cos, sin };
-        for (x, y) in left.iter_mut().zip(right) {
-            [*x, *y] = rotation.turn([*x, *y]);
+        let [left, right] = vectors[row..].first_chunk_mut().expect("a column for each row");
+        for k in 0..HEIGHT {
+            [left[k], right[k]] = rotation.turn([left[k], right[k]]);
         }
     }
     diagonal[top] -= moved;
@@ -79,15 +112,18 @@ fn sweep(block: &mut Tridiagonal<f64>, top: usize, bottom: usize, vectors: &mut 
 }
 
 /// The cosine, sine and length of `(x, y)`. `hypot` is slow, and differs between systems.
-fn direction(x: f64, y: f64) -> (f64, f64, f64) {
+#[inline(always)]
+fn direction(mut x: f64, mut y: f64) -> (f64, f64, f64) {
     const TINY: f64 = 1e-140;
-    let length = (x * x + y * y).sqrt();
-    if length >= TINY || length.is_nan() {
-        (x / length, y / length, length)
-    } else if y == 0.0 {
-        (1.0, 0.0, x)
-    } else {
-        let (cos, sin, length) = direction(x / TINY, y / TINY);
-        (cos, sin, length * TINY)
+    let mut unit = 1.0;
+    // Two scalings lift the least subnormal number above `TINY`.
+    loop {
+        let length = (x * x + y * y).sqrt();
+        if length >= TINY || length.is_nan() {
+            return (x / length, y / length, length * unit);
+        } else if y == 0.0 {
+            return (1.0, 0.0, x * unit);
+        }
+        (x, y, unit) = (x / TINY, y / TINY, unit * TINY);
     }
 }

@@ -60,12 +60,18 @@ pub fn decompose<R: Real>(
         return Err(NoConvergence);
     }
     let (matrix, unit) = matrix.normalized(0..matrix.diagonal.len());
-    let (values, records) = values::climb(team, &matrix, R::epsilon().widen(), keep_vectors)?;
+    let root = Node::root(matrix.diagonal.len());
+    let ((values, records), only_leaf) = if keep_vectors && root.order > 0 && root.height == 0 {
+        let (values, vectors) = leaf::eigenpairs(team.cpu, &matrix, root)?;
+        ((values, Some(team.cpu.buffer(0))), Some(vectors))
+    } else {
+        (values::climb(team, &matrix, R::epsilon().widen(), keep_vectors)?, None)
+    };
     let columns = ascending(values.iter().copied());
     Ok(Spectrum {
         values: columns.iter().map(|&column| R::of(values[column] * unit)).collect(),
         columns,
-        tree: records.map(|records| Tree { matrix, records }),
+        tree: records.map(|records| Tree { matrix, records, only_leaf }),
     })
 }
 

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Tridiagonal;
 use super::merge::Merge;
-use crate::kernel::Buffer;
+use crate::kernel::{Buffer, Matrix};
 
 /// Up to this order, QL iteration is cheaper than merging.
-const LARGEST_LEAF: usize = 32;
+pub const LARGEST_LEAF: usize = 32;
 
 /// A diagonal block of the matrix, torn from its neighbours by rank-one changes.
 #[derive(Clone, Copy, Debug)]
@@ -53,6 +53,8 @@ impl Node {
 pub struct Tree {
     pub matrix: Tridiagonal<f64>,
     pub records: Buffer<f64>,
+    /// If the root is a leaf, its vectors, which spares a tiny problem a second iteration.
+    pub only_leaf: Option<Matrix<f64>>,
 }
 
 impl Tree {

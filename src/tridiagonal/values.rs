@@ -88,7 +88,7 @@ impl Climb<'_> {
     fn solve_leaf(&mut self, node: Node) {
         let mut ends = vec![[0.0; 2]; node.order];
         (ends[0][0], ends[node.order - 1][1]) = (1.0, 1.0);
-        let Ok(values) = leaf::solve(self.matrix, node, ends.as_flattened_mut()) else {
+        let Ok(values) = leaf::solve(self.matrix, node, &mut ends) else {
             return self.has_failed.set(true);
         };
         for (row, (value, [first, last])) in node.rows().zip(values.into_iter().zip(ends)) {

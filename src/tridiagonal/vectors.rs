@@ -65,9 +65,9 @@ pub fn descend<T: Scalar>(cpu: &Cpu, tree: &Tree, columns: &[usize], stripes: &m
 /// Spreads the real numbers in the first of one or two complex stripes over both.
 fn widen<T: Scalar>(stripes: &mut [&mut [T]]) {
     let width = STRIPE_BYTES / size_of::<T>();
-    let mut reals: Vec<T::Real> = Vec::new();
+    let mut reals = [T::Real::of(0.0); STRIPE_BYTES / size_of::<f32>()];
     for start in (0..stripes[0].len()).step_by(width) {
-        bytemuck::cast_slice(&stripes[0][start..][..width]).clone_into(&mut reals);
+        reals[..2 * width].copy_from_slice(bytemuck::cast_slice(&stripes[0][start..][..width]));
         for (stripe, reals) in stripes.iter_mut().zip(reals.chunks(width)) {
             stripe[start..].iter_mut().zip(reals).for_each(|(z, &x)| *z = T::from_real(x));
         }
@@ -88,7 +88,7 @@ impl Descent<'_> {
             let vectors = self.leaf_vectors(node);
             for (panel, columns) in panels.iter_mut().zip(shares) {
                 for (mut target, &column) in panel.columns_mut().into_iter().zip(columns) {
-                    target.zip_mut_with(&vectors.column(column), |x, &y| *x = R::of(y));
+                    target.iter_mut().zip(vectors.column(column)).for_each(|(x, &y)| *x = R::of(y));
                 }
             }
             return;
@@ -164,11 +164,11 @@ impl Descent<'_> {
     }
 
     fn leaf_vectors(&self, node: Node) -> Matrix<f64> {
-        let mut vectors = self.cpu.matrix(node.order, node.order);
-        vectors.diag_mut().fill(1.0);
-        leaf::solve(&self.tree.matrix, node, vectors.entries_mut())
-            .expect("the same iteration converged on the way up");
-        vectors
+        if let Some(vectors) = &self.tree.only_leaf {
+            return self.cpu.copy(vectors);
+        }
+        let pairs = leaf::eigenpairs(self.cpu, &self.tree.matrix, node);
+        pairs.expect("the same iteration converged on the way up").1
     }
 
     /// Writes `columns` of a merge's factor, without its rotations. `roots` has each column's root.

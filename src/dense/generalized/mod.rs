@@ -15,7 +15,7 @@ mod tiling;
 mod update;
 
 pub use back_substitution::back_substitute;
-pub use cholesky::{NotPositiveDefinite, cholesky};
+pub use cholesky::cholesky;
 pub use standard_form::to_standard_form;
 pub use tiling::Tiling;
 

@@ -1,5 +1,6 @@
 use ndarray::{Array2, ArrayRef2};
 
+use super::cholesky::NotPositiveDefinite;
 use super::*;
 use crate::comm::Team;
 use crate::kernel::{Cpu, Isa, Real, Scalar};

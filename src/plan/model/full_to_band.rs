@@ -13,7 +13,11 @@ pub const COPY: f64 = 24.0;
 
 /// The sum of `cost` over the indices below `count`, which must vary smoothly.
 pub(super) fn sum_over(count: usize, cost: impl Fn(usize) -> Cost) -> Cost {
-    let samples = count.min(SAMPLES);
+    sampled_sum(count, SAMPLES, cost)
+}
+
+fn sampled_sum(count: usize, samples: usize, cost: impl Fn(usize) -> Cost) -> Cost {
+    let samples = count.min(samples);
     let sample = |k: usize| cost((2 * k + 1) * count / (2 * samples));
     (0..samples).map(sample).sum::<Cost>().times(count as f64 / samples.max(1) as f64)
 }
@@ -144,7 +148,8 @@ fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cos
 
 fn wide_panels(size: &Size, width: usize) -> Cost {
     let panels = size.order.saturating_sub(1) / width;
-    let all = sum_over(panels, |panel| wide_panel(size, size.order - (panel + 1) * width, width));
+    let panel = |panel: usize| wide_panel(size, size.order - (panel + 1) * width, width);
+    let all = sampled_sum(panels, SAMPLES / 4, panel);
     Cost { peak_words: wide_panel(size, size.order, width).peak_words, ..all }
 }
 

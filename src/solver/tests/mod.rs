@@ -1,5 +1,6 @@
 //! Whole solves through [`Solver`], and the promises around them.
 
+mod accuracy;
 mod answers;
 mod faults;
 mod host;

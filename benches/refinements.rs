@@ -1,0 +1,80 @@
+//! What each of the paper's refinements does to the time and the traffic of finding eigenvalues.
+//!
+//! `scripts/bench-ranks RANKS refinements [ORDER]`. The matrix is made in place, so no
+//! redistribution is counted. Times mean nothing with more ranks than cores.
+
+use std::time::Instant;
+
+use eig25d::internals::plan::{BandStage, Bands, Pipeline, Plan, Request, Size, bands};
+use eig25d::internals::{Arena, Cpu, Isa, SerialBlas, Team, Triangle, World, solve_pipeline};
+
+fn variants(size: Size) -> Vec<(String, Pipeline)> {
+    let planned = |layers: usize, bands: Bands| {
+        let (layers, bands) = (Some(layers), Some(bands));
+        match Plan::choose(&Request { size, generalized: false, memory: None, layers, bands }) {
+            Plan::Distributed(pipeline) => pipeline,
+            Plan::OneRank => unreachable!("a setting turns that plan off"),
+        }
+    };
+    let mut variants = Vec::new();
+    for layers in [1, size.ranks.min(4)] {
+        for (depth, overlap) in
+            [(1, false), (1, true), (4, false), (16, false), (size.order, false)]
+        {
+            let mut plan = planned(layers, Bands::Widths(vec![32]));
+            (plan.full_to_band.depth, plan.full_to_band.overlap) = (depth, overlap);
+            if plan.full_to_band.layers == 1 || !overlap {
+                variants.push((if overlap { "overlap" } else { "" }.into(), plan));
+            }
+        }
+    }
+    for panel in [32, 16, 8] {
+        let mut plan = planned(1, Bands::Widths(vec![256, 32]));
+        if let [BandStage::Groups(stage)] = &mut plan.bands[..] {
+            stage.panel = panel;
+            variants.push((format!("bulges of {panel} columns"), plan));
+        }
+    }
+    let paper = planned(1, Bands::Paper);
+    let bands = bands::steep_schedule(size.order, size.ranks, 1).1;
+    variants
+        .extend([("paper".into(), paper.clone()), ("steep".into(), Pipeline { bands, ..paper })]);
+    variants
+}
+
+/// The seconds, words and messages of the busiest rank.
+fn measure(world: &World, cpu: &Cpu, plan: &Pipeline, order: usize) -> [f64; 3] {
+    let team = Team::new(world, cpu);
+    // Each layer gets the same matrix.
+    let seed = team.rank() % (plan.full_to_band.rows * plan.full_to_band.cols);
+    let mut rng = fastrand::Rng::with_seed(seed as u64);
+    let load = |a: &mut Triangle<f64>| a.local.entries_mut().fill_with(|| rng.f64() - 0.5);
+    let (before, start) = (world.traffic(), Instant::now());
+    solve_pipeline(&team, plan, order, load, None::<fn(&[f64]) -> _>, &mut |_| ())
+        .expect("the iteration converges");
+    let traffic = world.traffic() - before;
+    let words = traffic.bytes_sent.max(traffic.bytes_received) / 8;
+    let mut most = [start.elapsed().as_secs_f64(), words as f64, traffic.messages_sent as f64];
+    team.combine(&mut most, |ours, theirs| (0..3).for_each(|k| ours[k] = ours[k].max(theirs[k])));
+    most
+}
+
+fn main() {
+    let universe = mpi::initialize().expect("MPI is not running yet");
+    let (world, _serial) = (World::duplicate_of(&universe.world()), SerialBlas::enter());
+    let order: usize = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(2048);
+    let ranks = world.size();
+    let size = Size { order, vectors: 0, ranks, threads: 1, scalar_bytes: 8, is_complex: false };
+    let mut cpu = Cpu::new(Isa::best(), 1);
+    cpu.set_arena(Arena::reserve(64 * order * order / ranks).expect("there is memory"));
+    let has_cores = std::thread::available_parallelism().is_ok_and(|cores| ranks <= cores.get());
+
+    for (name, plan) in variants(size) {
+        let runs = (0..if has_cores { 3 } else { 1 }).map(|_| measure(&world, &cpu, &plan, order));
+        let [seconds, words, messages] = runs.min_by(|x, y| x[0].total_cmp(&y[0])).expect("a run");
+        let scaled = words * (ranks as f64).sqrt() / (order * order) as f64;
+        if world.rank() == 0 {
+            println!("{seconds:8.3} s {scaled:6.2} words {messages:7} messages  {plan}  {name}");
+        }
+    }
+}

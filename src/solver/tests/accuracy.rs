@@ -1,0 +1,48 @@
+//! The errors on hard matrices, which `docs/performance.md` quotes.
+
+use ndarray::Array1;
+
+use super::*;
+use crate::kernel::adjoint;
+use crate::testing::*;
+
+/// Above the order that one rank solves alone.
+const ORDER: usize = 300;
+
+fn largest_column_norm<T: Scalar>(matrix: Array2<T>) -> f64 {
+    let squares = matrix.mapv(|entry| entry.modulus().widen().powi(2));
+    squares.sum_axis(ndarray::Axis(0)).fold(0.0, |largest, sum| sum.sqrt().max(largest))
+}
+
+/// The error of the eigenvalues, the residual and the loss of orthogonality, in units of `n eps`.
+fn errors<T: Scalar>(solver: &mut Solver, a: Array2<T>) -> [f64; 3] {
+    let (values, z) = Case::new(solver, a.clone()).solve(solver).unwrap();
+    let exact = eigenpairs(&a).0;
+    let norm = exact[0].abs().max(exact[ORDER - 1].abs()).max(f64::MIN_POSITIVE);
+    let distances = values.iter().zip(&exact).map(|(found, exact)| (found.widen() - exact).abs());
+    let cpu = &solver.resources.cpu;
+    let scaled = &z * &Array1::from_iter(values.iter().map(|&value| T::from_real(value)));
+    let errors = [
+        distances.fold(0.0, f64::max) / norm,
+        largest_column_norm(scaled - &*cpu.product(a.view(), z.view())) / norm,
+        largest_column_norm(Array2::<T>::eye(ORDER) - &*cpu.product(adjoint(z.view()), z.view())),
+    ];
+    errors.map(|error| error / (ORDER as f64 * epsilon::<T>()))
+}
+
+fn check<T: Scalar>(solver: &mut Solver) {
+    let mut worst = [0.0; 3];
+    for (name, a) in hard_matrices::<T>(ORDER, 1) {
+        let errors = errors(solver, a);
+        assert!(errors.iter().all(|&error| error < 1.0), "{name}: {errors:?}");
+        worst = std::array::from_fn(|k| errors[k].max(worst[k]));
+    }
+    if solver.world().rank() == 0 {
+        eprintln!("{}: {worst:.2?}", std::any::type_name::<T>());
+    }
+}
+
+#[test]
+fn every_error_is_below_n_eps() {
+    on_solver(2, |solver| for_each_scalar!(check(solver)));
+}
