@@ -29,16 +29,19 @@ fn variants(size: Size) -> Vec<(String, Pipeline)> {
         }
     }
     for panel in [32, 16, 8] {
-        let mut plan = planned(1, Bands::Widths(vec![256, 32]));
-        if let [BandStage::Groups(stage)] = &mut plan.bands[..] {
+        let mut plan = planned(1, Bands::Widths(vec![128, 32]));
+        plan.bands[0] = BandStage::groups(32, size.ranks);
+        if let BandStage::Groups(stage) = &mut plan.bands[0] {
             stage.panel = panel;
-            variants.push((format!("bulges of {panel} columns"), plan));
         }
+        variants.push((format!("bulges of {panel} columns"), plan));
     }
-    let paper = planned(1, Bands::Paper);
-    let bands = bands::steep_schedule(size.order, size.ranks, 1).1;
-    variants
-        .extend([("paper".into(), paper.clone()), ("steep".into(), Pipeline { bands, ..paper })]);
+    let paper = planned(2, Bands::Paper);
+    let steep =
+        Pipeline { bands: bands::steep_schedule(size.order, size.ranks, 2).1, ..paper.clone() };
+    if steep != paper {
+        variants.extend([("paper".into(), paper), ("steep".into(), steep)]);
+    }
     variants
 }
 

@@ -16,7 +16,7 @@ pub enum BandStage {
 }
 
 impl BandStage {
-    fn groups(width: usize, ranks: usize) -> Self {
+    pub fn groups(width: usize, ranks: usize) -> Self {
         Self::Groups(band_to_band::Parameters { width, ranks, panel: width })
     }
 

@@ -85,7 +85,7 @@ fn a_failed_reservation_leads_to_a_leaner_plan() {
 fn the_memory_setting_and_the_node_limit_the_plan() {
     on_solver(2, |solver| {
         assert!(needed(prepare(solver, 3_000_000)) > 3_000_000usize.pow(2) * 8 / 4);
-        let case = Case::new(solver, random_hermitian::<f32>(100, 3));
+        let case = Case::new(solver, random_hermitian::<f32>(200, 3));
         solver.set("memory", "1k").unwrap();
         let bytes = needed(case.solve(solver));
         solver.set("memory", &bytes.to_string()).unwrap();

@@ -123,7 +123,7 @@ fn the_first_ranks_environment_counts_and_is_read_at_every_call() {
         "eigh n = 9, ",
         "  check and plan ",
         "  gather ",
-        "  lapack ",
+        "  one rank ",
         "  return vectors ",
         "eigh n = 9, one rank, ",
     ];
