@@ -103,10 +103,11 @@ fn with_panels(size: &Size, parameters: &Parameters, wide: Cost) -> Cost {
     // The turns do not come out even: some rank serves on one more of the tall panels.
     let members = parameters.team_size(size.order.saturating_sub(b));
     let moves = if depth == 1 { 4.0 } else { 5.0 };
-    let turn = moves
-        * (size.order * b / members) as f64
-        * (1.0 - members as f64 / parameters.ranks() as f64);
-    let uneven = Cost { words: turn / 2.0, ..Cost::default() };
+    let turn = moves * (size.order * b / members) as f64;
+    // And one rank alone spreads the last panel's U and V, row by row.
+    let last = 4.0 * parameters.ranks().min(b * parameters.layers) as f64;
+    let uneven = Cost { words: turn / 2.0, messages: last, ..Cost::default() }
+        .times(1.0 - members as f64 / parameters.ranks() as f64);
     steps + wide + flushes + uneven + memory(size, parameters, wide.peak_words as usize)
 }
 

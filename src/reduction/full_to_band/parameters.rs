@@ -51,9 +51,10 @@ impl Parameters {
         self.layers == 1 && !self.overlap
     }
 
-    /// How many ranks share a panel of `rows` rows below the band.
+    /// How many ranks share a panel of `rows` rows below the band. As many as may, since together
+    /// they write to every rank.
     pub fn team_size(&self, rows: usize) -> usize {
-        (rows / (2 * self.width)).clamp(1, self.panel_ranks.min(self.ranks()))
+        (rows / self.width).clamp(1, self.panel_ranks.min(self.ranks()))
     }
 
     /// The most rows of a panel that one rank ever holds.
