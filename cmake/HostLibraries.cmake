@@ -5,7 +5,9 @@
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS C)
-find_package(LAPACK REQUIRED)
+if(NOT LAPACK_LIBRARIES)
+  find_package(LAPACK REQUIRED)
+endif()
 set(host_libraries ${LAPACK_LIBRARIES} ${MPI_C_LIBRARIES} pthread ${CMAKE_DL_LIBS} m)
 
 if(EIG25D_BLACS)
