@@ -8,7 +8,8 @@ find_package(MPI REQUIRED COMPONENTS C)
 # A real program has found these for itself, and gives eig25d's build the same ones.
 add_library(grid STATIC grid.f90)
 target_include_directories(grid INTERFACE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(grid PUBLIC ${eig25d_SCALAPACK_LIBRARIES} ${eig25d_LAPACK_LIBRARIES})
+target_link_libraries(grid PUBLIC
+  ${eig25d_SCALAPACK_LIBRARIES} ${eig25d_LAPACK_LIBRARIES} MPI::MPI_C)
 
 add_executable(relinked relinked.f90)
 target_link_libraries(relinked PRIVATE eig25d::scalapack grid)

@@ -72,13 +72,20 @@ static int run_beside_wildcard_receives(Call *call) {
 
 static void *run_thread(void *call) { return run(call) == 0 ? call : NULL; }
 
+#ifdef MPICH
+/* Its own collectives overflow the smaller one. */
+enum { STACK_BYTES = 384 << 10 };
+#else
+enum { STACK_BYTES = 192 << 10 };
+#endif
+
 static int run_on_small_stack(Call *call) {
     pthread_attr_t attributes;
     pthread_t thread;
     void *result;
     pthread_attr_init(&attributes);
     /* glibc takes the thread-local storage of all libraries out of this too. */
-    CHECK_EQUAL(pthread_attr_setstacksize(&attributes, 192 << 10), 0);
+    CHECK_EQUAL(pthread_attr_setstacksize(&attributes, STACK_BYTES), 0);
     CHECK_EQUAL(pthread_create(&thread, &attributes, run_thread, call), 0);
     pthread_join(thread, &result);
     pthread_attr_destroy(&attributes);

@@ -3,7 +3,8 @@
 # shellcheck disable=SC2046 # its output is a list of words
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
-export PKG_CONFIG_PATH=$1/pkgconfig LD_LIBRARY_PATH=$1
+hosts=${LD_LIBRARY_PATH:-}
+export PKG_CONFIG_PATH=$1/pkgconfig LD_LIBRARY_PATH=$1${hosts:+:$hosts}
 mkdir -p pkg-config && cd pkg-config
 
 mpicxx -DOMPI_SKIP_MPICXX "$here/consumer/main.cpp" $(pkg-config --cflags --libs eig25d) -o shared
@@ -12,7 +13,7 @@ mpirun -np 1 ./shared
 static=$(pkg-config --cflags --libs --static eig25d)
 read -ra flags <<<"${static/-leig25d/-l:libeig25d.a}"
 mpicxx -DOMPI_SKIP_MPICXX "$here/consumer/main.cpp" "${flags[@]}" -o static
-LD_LIBRARY_PATH='' mpirun -np 1 ./static
+LD_LIBRARY_PATH=$hosts mpirun -np 1 ./static
 
 mpifort "$here/consumer/main.f90" $(pkg-config --cflags --libs eig25d-fortran) -o fortran
 mpirun -np 1 ./fortran

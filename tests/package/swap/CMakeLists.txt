@@ -1,6 +1,6 @@
 # The calls reach eig25d under the least favourable link lines.
 add_link_options(LINKER:--as-needed)
-set(scalapack ${eig25d_SCALAPACK_LIBRARIES} ${CMAKE_DL_LIBS})
+set(scalapack ${eig25d_SCALAPACK_LIBRARIES} ${eig25d_LAPACK_LIBRARIES} MPI::MPI_C ${CMAKE_DL_LIBS})
 
 add_library(static_scalapack STATIC archive.c)
 add_library(static_caller STATIC caller.c)
