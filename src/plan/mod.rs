@@ -19,8 +19,8 @@ pub use pipeline::{Pipeline, stage};
 pub use rates::Rates;
 pub use request::{Bands, Request};
 
-/// Up to this order, messages cost more than sharing the work saves.
-const TINY_ORDER: usize = 192;
+/// Up to these orders, real and complex, messages cost more than sharing the work saves.
+const TINY_ORDERS: [usize; 2] = [288, 192];
 /// The arena's gaps, as a share of what is in use.
 const FRAGMENTATION: f64 = 0.1;
 /// The parcels of a redistribution, and buffers whose size does not depend on the problem.
@@ -41,7 +41,8 @@ impl Plan {
     }
 
     pub fn choose_for(request: &Request, rates: &Rates) -> Self {
-        if request.size.order <= TINY_ORDER && !request.is_forced() {
+        let Size { order, is_complex, .. } = request.size;
+        if order <= TINY_ORDERS[usize::from(is_complex)] && !request.is_forced() {
             return Self::OneRank;
         }
         let best = |request| Self::Distributed(choice::best_pipeline(request, rates));

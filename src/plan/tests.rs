@@ -84,7 +84,7 @@ fn replication_stays_within_the_memory() {
 
 #[test]
 fn small_problems_are_reduced_alike_for_every_job() {
-    for (order, ranks) in [(200, 2), (300, 4), (1000, 6), (1024, 64)] {
+    for (order, ranks) in [(290, 2), (300, 4), (1000, 6), (1024, 64)] {
         let [values, vectors] = [0, order].map(|vectors| pipeline(&request(order, vectors, ranks)));
         let vector_rows = vectors.full_to_band.vector_rows;
         assert_eq!(

@@ -24,6 +24,7 @@ fn share(
 ) -> Vec<(usize, Shared)> {
     assert!(range.end <= axis.len() && other_start + range.len() <= other.len());
     let mut shares: Vec<Shared> = (0..other.parts()).map(|_| Shared::default()).collect();
+    let even_share = range.len() / axis.parts() / other.parts() + 1;
     let (mut owner, mut run_end) = (0, 0);
     for (local, index) in
         (axis.count_below(part, range.start)..).zip(axis.globals_in(part, range.clone()))
@@ -31,6 +32,10 @@ fn share(
         let global = index - range.start;
         if other_start + global >= run_end {
             (owner, run_end) = other.run_at(other_start + global);
+            if shares[owner].local.is_empty() {
+                shares[owner].local.reserve(even_share);
+                shares[owner].global.reserve(even_share);
+            }
         }
         shares[owner].local.push(local);
         shares[owner].global.push(global as isize);

@@ -29,7 +29,7 @@ fn an_address_space_cap_on_one_rank_is_an_agreed_error_that_names_enough_bytes()
     on_solver(2, |solver| {
         // Rank 1 has not called BLAS yet, whose buffer would not fit either.
         let is_capped = solver.world().rank() == 1;
-        for order in [30, 200] {
+        for order in [30, 300] {
             let case = Case::new(solver, random_hermitian::<f64>(order, 1));
             solver.resources = Resources::new();
             cap_address_space(is_capped.then_some(64 << 20));
@@ -85,7 +85,7 @@ fn a_failed_reservation_leads_to_a_leaner_plan() {
 fn the_memory_setting_and_the_node_limit_the_plan() {
     on_solver(2, |solver| {
         assert!(needed(prepare(solver, 3_000_000)) > 3_000_000usize.pow(2) * 8 / 4);
-        let case = Case::new(solver, random_hermitian::<f32>(200, 3));
+        let case = Case::new(solver, random_hermitian::<f32>(300, 3));
         solver.set("memory", "1k").unwrap();
         let bytes = needed(case.solve(solver));
         solver.set("memory", &bytes.to_string()).unwrap();
