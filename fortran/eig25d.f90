@@ -20,12 +20,12 @@ module eig25d
   integer(eig25d_int), parameter, public :: eig25d_out_of_memory = -10001
   !> An iteration reached its bound.
   integer(eig25d_int), parameter, public :: eig25d_no_convergence = -10002
-  !> An eigenvalue is too large for the scalar type.
+  !> An eigenvalue or eigenvector is too large for the scalar type.
   integer(eig25d_int), parameter, public :: eig25d_overflow = -10003
 
   !> What one stage of a solve cost this rank.
   type, public :: eig25d_stage
-    !> A few words for people, such as 'full to band'. Stages may change between releases.
+    !> A few words for people, such as 'full-to-band'. Stages may change between releases.
     character(40) :: name
     !> The elapsed time, waiting included.
     real(c_double) :: seconds
@@ -181,11 +181,7 @@ contains
     integer(eig25d_int) :: descriptor(9)
     descriptor = default
     if (present(given)) descriptor = given
-    if (any(extents == 0)) then
-      descriptor(9) = 0
-    else if (extents(1) /= descriptor(9)) then
-      descriptor(9) = -1
-    end if
+    if (extents(1) /= descriptor(9)) descriptor(9) = merge(0, -1, any(extents == 0))
   end function
 
   subroutine conclude(code, info)

@@ -18,7 +18,14 @@ type(c_ptr) :: handle, values
 integer(c_signed_char) :: triangle
 
 handle = c_null_ptr
-if (present(solver)) handle = solver%handle
+if (present(solver)) then
+  handle = solver%handle
+  ! C would take it for no solver, and read the descriptors as those of a BLACS grid.
+  if (.not. c_associated(handle)) then
+    call conclude(-1_eig25d_int, info)
+    return
+  end if
+end if
 triangle = iachar('L', c_signed_char)
 if (present(uplo)) triangle = iachar(uplo, c_signed_char)
 wanted = desca(3)

@@ -77,7 +77,7 @@ typedef int eig25d_int;
  */
 typedef struct eig25d_stage {
     /**
-     * A few words for people, such as "full to band". Stages may change between releases.
+     * A few words for people, such as "full-to-band". Stages may change between releases.
      */
     char name[40];
     /**
@@ -135,7 +135,7 @@ typedef void (*eig25d_progress)(const struct eig25d_stage *stage, void *data);
 #define EIG25D_NO_CONVERGENCE -10002
 
 /**
- * An eigenvalue is too large for the scalar type.
+ * An eigenvalue or eigenvector is too large for the scalar type.
  */
 #define EIG25D_OVERFLOW -10003
 

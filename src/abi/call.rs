@@ -55,6 +55,12 @@ impl<'a, T: Scalar> Call<'a, T> {
         });
         match located {
             Ok((grid, host)) => with_kept_solver(host, |solver| self.serve(solver, &grid)),
+            Err(_)
+                if self.routine.name.ends_with("evd")
+                    && self.input("n", |p| p.n).is_ok_and(|n| n == 0) =>
+            {
+                0
+            }
             // The reference's real `evd` miscounts here, and callers have learnt its number.
             Err(fault) if self.routine.name.ends_with("syevd") && fault.culprit.info() == -702 => {
                 self.routine.complain(-602, "DESCA(CTXT_) is not a BLACS grid that has this rank");

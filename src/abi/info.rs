@@ -13,7 +13,7 @@ pub const EIG25D_NOT_POSITIVE_DEFINITE: Int = 16;
 pub const EIG25D_OUT_OF_MEMORY: Int = -10001;
 /// An iteration reached its bound.
 pub const EIG25D_NO_CONVERGENCE: Int = -10002;
-/// An eigenvalue is too large for the scalar type.
+/// An eigenvalue or eigenvector is too large for the scalar type.
 pub const EIG25D_OVERFLOW: Int = -10003;
 
 /// What a code means, in text that stays valid for ever. Any other negative code than those above
@@ -26,7 +26,7 @@ pub extern "C" fn eig25d_error_text(info: Int) -> *const c_char {
         EIG25D_NOT_POSITIVE_DEFINITE => c"B is not positive definite",
         EIG25D_OUT_OF_MEMORY => c"out of memory",
         EIG25D_NO_CONVERGENCE => c"an iteration did not converge",
-        EIG25D_OVERFLOW => c"an eigenvalue overflows the scalar type",
+        EIG25D_OVERFLOW => c"a result overflows the scalar type",
         -99..0 => c"an argument is invalid, holds a NaN or Inf, or differs between the ranks",
         -9999..=-100 => c"an entry of a descriptor is invalid, or differs between the ranks",
         _ => c"not a code of eig25d",

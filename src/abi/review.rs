@@ -147,6 +147,10 @@ impl<'a, T: Scalar> Review<'a, T> {
         corner: [Input<T, Int>; 2],
         shape: [usize; 2],
     ) -> Result<BlockCyclic, Fault> {
+        // The reference's `evd` returns before it reads the descriptors of an empty problem.
+        if shape[0] == 0 && self.call.routine.name.ends_with("evd") {
+            return Ok(BlockCyclic::new(self.grid.shape, (1, 1)));
+        }
         let (entries, culprit) = (self.read(descriptor)?, self.culprit(descriptor.0));
         let Grid { shape: grid, is_by_column, context, .. } = *self.grid;
         let mut entry =

@@ -17,7 +17,7 @@ pub const EIG25D_COMPLEX_DOUBLE: Int = 4;
 /// What one stage of a solve cost this rank.
 #[repr(C)]
 pub struct Stage {
-    /// A few words for people, such as "full to band". Stages may change between releases.
+    /// A few words for people, such as "full-to-band". Stages may change between releases.
     pub name: [c_char; 40],
     /// The elapsed time, waiting included.
     pub seconds: f64,

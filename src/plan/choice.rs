@@ -8,6 +8,11 @@ use crate::reduction::full_to_band::Parameters;
 /// the same bits for every job, which callers that place bounds next to them rely on.
 const JOB_BLIND_ORDER: usize = 1024;
 
+/// A second copy of the vectors must save this part of a back-transformation's time.
+const COPY_PRICE: f64 = 0.1;
+/// A share of fewer words than this is priced as if it had so many.
+const SMALL_SHARE: f64 = 2e6;
+
 pub fn best_pipeline(request: &Request, rates: &Rates) -> Pipeline {
     let search = Search { request, rates };
     let grids = candidates::grids(request);
@@ -40,11 +45,23 @@ struct Search<'a> {
 impl Search<'_> {
     /// The best of `options` by their `cost`; of equals, the first.
     fn best<O>(&self, options: impl IntoIterator<Item = O>, cost: impl Fn(&O) -> Cost) -> O {
+        self.best_at(0.0, options, cost)
+    }
+
+    /// As [`best`](Self::best), if a share of the matrix in memory must save `price` of the time.
+    fn best_at<O>(
+        &self,
+        price: f64,
+        options: impl IntoIterator<Item = O>,
+        cost: impl Fn(&O) -> Cost,
+    ) -> O {
         let Request { size, memory, .. } = self.request;
+        let share = ((size.order as f64).powi(2) / size.ranks as f64).max(SMALL_SHARE);
         let ranked = options.into_iter().map(|option| {
             let cost = cost(&option);
             let lack = bytes_needed(size, &cost).saturating_sub(memory.unwrap_or(usize::MAX));
-            (lack, self.rates.seconds(size, &cost), option)
+            let surcharge = 1.0 + price * cost.peak_words / share;
+            (lack, self.rates.seconds(size, &cost) * surcharge, option)
         });
         ranked.min_by(|x, y| x.0.cmp(&y.0).then(x.1.total_cmp(&y.1))).expect("there is an option").2
     }
@@ -61,14 +78,15 @@ impl Search<'_> {
         };
 
         let width = bands.last().map_or(first.width, BandStage::width);
-        let chase = self.best(chase::candidates(size, width), |parameters| {
+        let chase = self.best_at(COPY_PRICE, chase::candidates(size, width), |parameters| {
             kept + chase::reduction(size, width, parameters)
                 + if_vectors(&|size| chase::back_transformation(size, width, parameters))
         });
         let grids =
             candidates::vector_rows(size).map(|vector_rows| Parameters { vector_rows, ..first });
-        let full_to_band =
-            self.best(grids, |first| kept + full_to_band::back_transformation(size, first));
+        let full_to_band = self.best_at(COPY_PRICE, grids, |first| {
+            kept + full_to_band::back_transformation(size, first)
+        });
         let tiling = self.best(generalized::candidates(size), |tiling| {
             generalized::cholesky(size, tiling) + generalized::standard_form(size, tiling)
         });

@@ -37,21 +37,18 @@ pub enum Plan {
 impl Plan {
     /// The plan that is predicted to be the fastest of those that fit the memory, else the leanest.
     pub fn choose(request: &Request) -> Self {
-        Self::choose_for(request, &Rates::typical(request.size.ranks))
-    }
-
-    pub fn choose_for(request: &Request, rates: &Rates) -> Self {
-        let Size { order, is_complex, .. } = request.size;
-        if order <= TINY_ORDERS[usize::from(is_complex)] && !request.is_forced() {
-            return Self::OneRank;
-        }
-        let best = |request| Self::Distributed(choice::best_pipeline(request, rates));
-        let plan = best(request);
+        let Size { order, ranks, is_complex, .. } = request.size;
+        let rates = Rates::typical(ranks);
+        let best = |memory| {
+            Self::Distributed(choice::best_pipeline(&Request { memory, ..request.clone() }, &rates))
+        };
+        let is_tiny = order <= TINY_ORDERS[usize::from(is_complex)] && !request.is_forced();
+        let plan = if is_tiny { Self::OneRank } else { best(request.memory) };
         if request.memory.is_none_or(|limit| plan.memory(request) <= limit) {
             return plan;
         }
         // Stages are chosen one at a time, and those that fit alone may not fit together.
-        best(&Request { memory: Some(0), ..request.clone() })
+        std::cmp::min_by_key(plan, best(Some(0)), |plan| plan.memory(request))
     }
 
     /// Each stage's name and predicted cost, in order.

@@ -93,3 +93,17 @@ fn small_problems_are_reduced_alike_for_every_job() {
         );
     }
 }
+
+#[test]
+fn a_tiny_problem_is_distributed_if_one_rank_has_no_room() {
+    let free = request(288, 0, 4);
+    assert_eq!(Plan::choose(&free), Plan::OneRank);
+    let capped = Request { memory: Some(5 << 20), ..free };
+    assert!(Plan::choose(&capped).memory(&capped) <= 5 << 20);
+}
+
+#[test]
+fn vectors_are_not_copied_for_a_slight_gain() {
+    let Pipeline { full_to_band, chase, .. } = pipeline(&request(8000, 8000, 16));
+    assert_eq!((full_to_band.vector_rows, chase.row_parts), (1, 1));
+}

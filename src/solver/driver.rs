@@ -147,18 +147,15 @@ impl Run<'_, '_> {
         factor: &Factor<T>,
         form: Form,
     ) -> Result<Pairs<T>, Error> {
-        let (reduced, exponent) = factor.standard_form(self.team, form, a)?;
+        let (reduced, exponent, lacking) = factor.standard_form(self.team, form, a)?;
         self.recorder.finish(stage::STANDARD_FORM);
-        let value_exponent = a.exponent + exponent + factor.exponents(form).0;
-        let (values, vectors) = self.standard(reduced, exponent, value_exponent)?;
-        let vectors = vectors.map(|found| {
-            let mut vectors = factor.zeros(self.team, found.count());
-            found.store(self.team, 0, vectors.view_mut());
-            factor.substitute(self.team, form, &mut vectors);
-            self.recorder.finish(stage::BACK_SUBSTITUTE);
-            Found::Dense(vectors)
-        });
-        Ok((values, vectors))
+        let (values, found) = self.standard(reduced, exponent, exponent + lacking)?;
+        let Some(found) = found else { return Ok((values, None)) };
+        let mut vectors = factor.zeros(self.team, found.count());
+        found.store(self.team, 0, vectors.view_mut());
+        factor.substitute(self.team, form, &mut vectors)?;
+        self.recorder.finish(stage::BACK_SUBSTITUTE);
+        Ok((values, Some(Found::Dense(vectors))))
     }
 
     fn store_vectors<T: Scalar>(

@@ -2,15 +2,24 @@
 
 use std::any::Any;
 
-use super::hermitian::{Hermitian, Input, store_triangle};
+use bytemuck::cast_slice;
+
+use super::hermitian::{Hermitian, Input, largest_or_nan, store_triangle};
 use super::inspection::Inspected;
 use super::report::Recorder;
+use super::scaling::{exponent_of, highest_exponent};
 use super::{Error, Form, Triangle};
 use crate::comm::Team;
 use crate::dense::{Tiling, back_substitute, cholesky, to_standard_form};
 use crate::kernel::Scalar;
 use crate::layout::{Dense, DenseViewMut};
 use crate::plan::stage;
+
+/// The exponent to which the largest entries of A and of `L` are scaled. It is above 0, so that the
+/// small entries of a graded matrix stay normal, and low enough that `L^H A L` cannot overflow.
+fn lift<T: Scalar>() -> i32 {
+    (highest_exponent::<T>() + 1) * 3 / 16
+}
 
 /// The Cholesky factor of a B whose fingerprint it keeps, so that it can serve that B again.
 pub struct Factor<T: 'static> {
@@ -40,7 +49,7 @@ impl<T: Scalar> Factor<T> {
         if let Some(kept) = kept.filter(|kept| kept.tiling == tiling) {
             return Ok(kept);
         }
-        let (order, exponent) = (b.matrix.order(), b.exponent.div_euclid(2));
+        let (order, exponent) = (b.matrix.order(), b.exponent.div_euclid(2) - lift::<T>());
         let mut lower = Dense::zeros(team, tiling.layout(order, order));
         b.matrix.load(team, -2 * exponent, &mut lower);
         cholesky(team, &tiling, &mut lower)
@@ -49,21 +58,23 @@ impl<T: Scalar> Factor<T> {
         Ok(Box::new(Self { lower, exponent, tiling, fingerprint: b.fingerprint }))
     }
 
-    /// Collective. The standard problem's matrix for `a` scaled near 1, and the exponent of
-    /// its largest entry.
+    /// Collective. A multiple of the standard problem's matrix, the exponent of its largest entry,
+    /// and the power of two that its eigenvalues lack.
     pub fn standard_form(
         &self,
         team: &Team<'_>,
         form: Form,
         a: &Inspected<'_, T>,
-    ) -> Result<(Input<'static, T>, i32), Error> {
+    ) -> Result<(Input<'static, T>, i32, i32), Error> {
         let mut reduced = self.zeros(team, a.matrix.order());
-        a.matrix.load(team, -a.exponent, &mut reduced);
+        let a_exponent = a.exponent - lift::<T>();
+        a.matrix.load(team, -a_exponent, &mut reduced);
         to_standard_form(team, &self.tiling, form, &mut reduced, &self.lower);
         // It has grown by up to the condition number of B.
         let mut survey = [Hermitian::lower(&reduced).survey()];
         team.combine(&mut survey, |ours, theirs| ours[0].absorb(&theirs[0]));
-        Ok((Input::Owned(reduced), survey[0].exponent().map_err(|_| Error::Overflow)?))
+        let exponent = survey[0].exponent().map_err(|_| Error::Overflow)?;
+        Ok((Input::Owned(reduced), exponent, a_exponent + self.exponents(form).0))
     }
 
     /// The powers of two that the scaling of B has taken from the eigenvalues and the vectors.
@@ -81,8 +92,18 @@ impl<T: Scalar> Factor<T> {
     }
 
     /// Collective. Turns eigenvectors of the standard problem into those of the generalized one.
-    pub fn substitute(&self, team: &Team<'_>, form: Form, vectors: &mut Dense<T>) {
+    pub fn substitute(
+        &self,
+        team: &Team<'_>,
+        form: Form,
+        vectors: &mut Dense<T>,
+    ) -> Result<(), Error> {
         back_substitute(team, &self.tiling, form, &self.lower, vectors);
+        // The inverse of L can be huge while the eigenvalues are not.
+        let largest = largest_or_nan::<T::Real>(cast_slice(vectors.local.entries()));
+        let exponent = exponent_of(largest) + self.exponents(form).1;
+        let overflows = largest.is_nan() || exponent > highest_exponent::<T>();
+        if team.any(overflows) { Err(Error::Overflow) } else { Ok(()) }
     }
 
     /// Collective. Writes `L` to the lower triangle of `b`, or `L^H` to the upper.

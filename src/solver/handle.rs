@@ -80,15 +80,7 @@ impl Solver {
     /// All ranks get the same bits or the same error. After an error, Z is as it was.
     /// A panic on any rank aborts the job, because the others would wait for ever.
     pub fn solve<T: Scalar>(&mut self, mut problem: Problem<'_, T>) -> Result<Vec<T::Real>, Error> {
-        self.solve_job(&problem.job.clone(), &mut problem)
-    }
-
-    /// As [`solve`](Self::solve), on arrays that may overlap.
-    pub(crate) fn solve_job<T: Scalar>(
-        &mut self,
-        job: &Job,
-        arrays: &mut dyn Arrays<T>,
-    ) -> Result<Vec<T::Real>, Error> {
+        let (job, arrays) = (&problem.job.clone(), &mut problem);
         let ballot = self.guarded(|solver| {
             let mut ballot = job.ballot::<T>();
             if let Err(argument) = job.check(solver.world.rank(), solver.world.size(), arrays) {

@@ -15,7 +15,8 @@ use crate::layout::{Dense, DenseView, DenseViewMut, Distributed, StorageMut, Tra
 /// Independent running maxima, enough to fill the vector units.
 const LANES: usize = 16;
 
-/// A column-major matrix of which only one triangle, and the real part of the diagonal, counts.
+/// A column-major matrix of which only one triangle counts. The imaginary part of its diagonal must
+/// be finite, and is otherwise ignored.
 pub struct Hermitian<'a, T> {
     pub matrix: DenseView<'a, T>,
     pub triangle: Triangle,
@@ -181,7 +182,7 @@ fn is_finite<T: Scalar>(entry: &T) -> bool {
 }
 
 /// The largest magnitude, or NaN if any value is not finite. It has no branch on the data.
-fn largest_or_nan<R: Real>(values: &[R]) -> f64 {
+pub fn largest_or_nan<R: Real>(values: &[R]) -> f64 {
     let (mut largest, mut poison) = ([R::zero(); LANES], [R::zero(); LANES]);
     let mut absorb = |values: &[R]| {
         for ((largest, poison), &value) in largest.iter_mut().zip(&mut poison).zip(values) {

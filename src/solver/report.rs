@@ -10,7 +10,7 @@ use crate::comm::{Traffic, World};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Stage {
-    /// A few words, such as `full to band`.
+    /// A few words, such as `full-to-band`.
     pub name: &'static str,
     /// The elapsed time, waiting included.
     pub seconds: f64,

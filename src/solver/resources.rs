@@ -20,6 +20,14 @@ const BLAS_BYTES: usize = 129 << 20;
 /// For MPI's buffers, and our own small ones.
 const HEAP_BYTES: usize = 16 << 20;
 
+/// How many of the job's ranks are on this node, if the launcher tells. MPI could only be asked by
+/// all of them together.
+fn launched_on_node() -> usize {
+    let number = |name| std::env::var(name).ok()?.parse().ok();
+    let names = ["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_NTASKS_PER_NODE"];
+    names.into_iter().find_map(number).unwrap_or(1)
+}
+
 /// A plan that the arena has room for.
 struct Planned {
     purpose: (Size, bool, Settings),
@@ -124,10 +132,10 @@ impl Resources {
         }
         self.release();
         let headroom = HEAP_BYTES + self.equipment.1 * BLAS_BYTES;
-        let mut most =
-            if bytes > SMALL_BYTES { self.least_at_hand(world, headroom) } else { bytes };
-        if bytes > most {
-            (bytes, plan) = choose(Some(most));
+        let [fair, mut most] =
+            if bytes > SMALL_BYTES { self.least_at_hand(world, headroom) } else { [bytes; 2] };
+        if bytes > fair {
+            (bytes, plan) = choose(Some(fair));
         }
         // It ends, because each plan is an eighth leaner than the last, or else the leanest.
         while bytes <= most {
@@ -140,14 +148,18 @@ impl Resources {
         Err(Error::OutOfMemory { bytes: bytes.saturating_add(headroom) })
     }
 
-    /// Collective. The bytes that every rank can spend on an arena.
-    fn least_at_hand(&self, world: &World, headroom: usize) -> usize {
-        let at_hand = memory_at_hand();
-        let shared = (at_hand.physical / world.ranks_on_node()).saturating_sub(HEAP_BYTES);
-        let mut least = [shared.min(at_hand.address_space.saturating_sub(headroom + PAGE_BYTES))];
-        Team::new(world, &self.cpu)
-            .combine(&mut least, |ours, theirs| ours[0] = ours[0].min(theirs[0]));
-        least[0]
+    /// Collective. The bytes that every rank can spend on an arena: if the job's other grids on its
+    /// node do the same, and if they do not.
+    fn least_at_hand(&self, world: &World, headroom: usize) -> [usize; 2] {
+        let (at_hand, ours) = (memory_at_hand(), world.ranks_on_node());
+        let mut least = [ours.max(launched_on_node()), ours].map(|sharers| {
+            let share = (at_hand.physical / sharers).saturating_sub(HEAP_BYTES);
+            share.min(at_hand.address_space.saturating_sub(headroom + PAGE_BYTES))
+        });
+        Team::new(world, &self.cpu).combine(&mut least, |ours, theirs| {
+            ours.iter_mut().zip(theirs).for_each(|(ours, &theirs)| *ours = theirs.min(*ours));
+        });
+        least
     }
 
     /// Collective. Whether all ranks now have an arena of `bytes`, and `headroom` beside it.

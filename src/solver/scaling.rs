@@ -1,5 +1,7 @@
 //! Scaling by powers of two, which is exact unless the result leaves the normal range.
 
+use num_traits::Float;
+
 use crate::kernel::{Real, Scalar};
 
 /// The exponent of `largest`: dividing by that power of two brings it into `[1, 2)`. Zero has 0.
@@ -10,6 +12,11 @@ pub fn exponent_of(largest: f64) -> i32 {
         0 => biased(largest * power_of_two(64)) - 1023 - 64,
         exponent => exponent - 1023,
     }
+}
+
+/// The exponent of the type's largest number.
+pub fn highest_exponent<T: Scalar>() -> i32 {
+    exponent_of(T::Real::max_value().widen())
 }
 
 fn power_of_two(exponent: i32) -> f64 {

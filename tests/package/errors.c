@@ -133,6 +133,17 @@ static void outside_the_grid(void) {
         }
 }
 
+/* PDSYEVD reads no descriptor when N = 0, on the grid or off it. */
+static void an_empty_problem_needs_no_descriptors(void) {
+    for (int is_off_grid = 0; is_off_grid < 2; is_off_grid++) {
+        int desc[9] = {0, is_off_grid ? -1 : grid.context}, one = 1, iwork, info = 1;
+        double a, work;
+        eig25d_pdsyevd("V", "L", &(int){0}, &a, &one, &one, desc, &a, &a, &one, &one, desc, &work, &one,
+                       &iwork, &one, &info);
+        CHECK_EQUAL(info, 0);
+    }
+}
+
 int main(int argc, char **argv) {
     MPI_Init(&argc, &argv);
     grid = new_grid(MPI_COMM_WORLD, 2, 2);
@@ -142,6 +153,7 @@ int main(int argc, char **argv) {
     disagreeing();
     bad_matrices();
     outside_the_grid();
+    an_empty_problem_needs_no_descriptors();
 
     Call call = new_call(grid, 'd', GVX, N, 'L', PLAIN, PLAIN, PLAIN);
     CHECK_EQUAL(run(&call), 0);

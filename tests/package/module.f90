@@ -141,6 +141,8 @@ contains
     call check(all(stages%name == noted%name .and. stages%words == noted%words), 'the stages agree')
     call check(size(stages) < first_count, 'B is not factored again')
     call eig25d_destroy(solver)
+    call eig25d_eigh(a, desc, w, lowest=3, solver=solver, info=info)
+    call check(info == -1, 'a destroyed solver is refused')
   end subroutine
 
 end program

@@ -187,3 +187,20 @@ fn the_factor_is_reused_exactly_while_b_stays_the_same() {
         }
     });
 }
+
+#[test]
+fn an_overlap_may_span_more_than_half_of_the_range() {
+    on_solver(2, |solver| {
+        for (a, b, expected) in [
+            ([1e20, 3e-24], [1e20, 1e-24], [1.0, 3.0]),
+            ([1e30, 2e-10], [1e30, 1e-20], [1.0, 2e10]),
+            ([1.0, 1.0], [1e20, 1e-20], [1e-20, 1e20]),
+        ] {
+            let [a, b] = [a, b].map(|entries| Array2::<f32>::from_diag(&ndarray::arr1(&entries)));
+            let case = Case { b: Some((b, Form::AxLambdaBx)), ..Case::new(solver, a) };
+            let values = case.solve(solver).unwrap().0;
+            let errors = [0, 1].map(|k| (values[k] - expected[k]).abs() / expected[1]);
+            assert!(errors.iter().all(|&error| error < 1e-6), "{values:?}");
+        }
+    });
+}

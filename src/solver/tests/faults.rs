@@ -55,6 +55,23 @@ fn an_indefinite_overlap_names_its_minor() {
 }
 
 #[test]
+fn vectors_that_overflow_are_an_error() {
+    on_solver(2, |solver| {
+        // L has 1 on its diagonal and -2 below it, so its inverse grows as 2^n.
+        let entry = |(i, j): (usize, usize)| match (i + j, i.abs_diff(j)) {
+            (0, _) => 1.0_f32,
+            (_, distance) => [5.0, -2.0, 0.0][distance.min(2)],
+        };
+        // The first overflows only once the scaling of B is undone.
+        for order in [140, 200] {
+            let b = Some((Array2::from_shape_fn((order, order), entry), Form::ABx));
+            let case = Case { b, ..Case::new(solver, Array2::eye(order)) };
+            assert_eq!(case.solve(solver), Err(Error::Overflow));
+        }
+    });
+}
+
+#[test]
 fn arguments_that_differ_between_ranks_are_an_agreed_error() {
     on_solver(3, |solver| {
         let usual = Case {

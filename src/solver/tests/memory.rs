@@ -82,6 +82,17 @@ fn a_failed_reservation_leads_to_a_leaner_plan() {
 }
 
 #[test]
+fn other_grids_on_the_node_lead_to_a_leaner_plan_but_not_to_an_error() {
+    on_solver(4, |solver| {
+        solver.set("layers", "4").unwrap();
+        let alone = prepare(solver, 3000).unwrap().1;
+        solver.resources = Resources::new();
+        set_variable("OMPI_COMM_WORLD_LOCAL_SIZE", "1000000");
+        assert!(prepare(solver, 3000).unwrap().1 < alone);
+    });
+}
+
+#[test]
 fn the_memory_setting_and_the_node_limit_the_plan() {
     on_solver(2, |solver| {
         assert!(needed(prepare(solver, 3_000_000)) > 3_000_000usize.pow(2) * 8 / 4);
