@@ -11,7 +11,7 @@ use eig25d::internals::{Arena, Cpu, Isa, SerialBlas, Team, Triangle, World, solv
 fn variants(size: Size) -> Vec<(String, Pipeline)> {
     let planned = |layers: usize, bands: Bands| {
         let (layers, bands) = (Some(layers), Some(bands));
-        match Plan::choose(&Request { size, generalized: false, memory: None, layers, bands }) {
+        match Plan::choose(&Request { layers, bands, ..Request::new(size) }) {
             Plan::Distributed(pipeline) => pipeline,
             Plan::OneRank => unreachable!("a setting turns that plan off"),
         }

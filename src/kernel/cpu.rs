@@ -99,6 +99,12 @@ impl Cpu {
         unsafe { R::vectorize(self.isa, kernel) }
     }
 
+    /// Runs `kernel` on the portable instructions, which round alike on every CPU.
+    pub fn portably<R: Real, K: Kernel<R>>(kernel: K) -> K::Output {
+        // SAFETY: every CPU has them.
+        unsafe { R::vectorize(Isa::Portable, kernel) }
+    }
+
     /// Runs `task` on every item, sharing the items among the threads as they become free.
     /// For results to repeat, what a task computes must depend on its item alone.
     /// Tasks do not call `for_each` themselves.

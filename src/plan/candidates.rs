@@ -3,10 +3,12 @@
 use super::bands::{self, BandStage};
 use super::{Bands, Request, Size};
 use crate::dense::rect_qr::THIN;
-use crate::reduction::full_to_band::Parameters;
+use crate::reduction::full_to_band::{Panels, Parameters};
 
 /// A rank that holds a smaller square of the matrix than this only adds messages.
 const SMALLEST_SIDE: usize = 64;
+/// Up to so many ranks, a panel may be one column: each then moves `2 n^2` words, however many they are.
+pub const FEW_RANKS: usize = 8;
 /// The band-widths that suit the kernels.
 const WIDTHS: [usize; 6] = [32, 48, 64, 96, 128, 256];
 /// So narrow a band saves work in the chase, but makes full-to-band wait for memory unless the
@@ -36,6 +38,7 @@ pub fn band_schedules(request: &Request) -> Vec<(usize, Vec<BandStage>)> {
         None => {
             let fitting = WIDTHS.into_iter().filter(|&width| 4 * width <= order);
             let fitting = fitting.chain((order <= CACHED_ORDER).then_some(NARROW));
+            let fitting = fitting.chain((ranks <= FEW_RANKS).then_some(1));
             let mut schedules: Vec<_> = fitting.map(|width| listed(&[width])).collect();
             if order >= TWO_STAGE_ORDER {
                 schedules.extend(TWO_STAGES.map(|widths| listed(&widths)));
@@ -85,24 +88,31 @@ pub fn grids(request: &Request) -> Vec<[usize; 3]> {
 }
 
 pub fn full_to_band(
-    order: usize,
+    size: &Size,
     width: usize,
     [rows, cols, layers]: [usize; 3],
 ) -> Vec<Parameters> {
-    let panels = order.div_ceil(width).max(1);
+    let (order, ranks) = (size.order, rows * cols * layers);
+    // No rank should hold a square of the panel's width that rivals its share of the matrix,
+    // or keep the others waiting while it factors one.
+    let panels = if width > THIN && (width >= WIDE || 2 * width * ranks.isqrt() > order) {
+        Panels::Wide
+    } else if (width, layers) == (1, 1) && size.ranks <= FEW_RANKS {
+        Panels::Columns
+    } else {
+        Panels::Thin
+    };
+    let count = order.div_ceil(width).max(1);
     // Layers pay for each flush, so they choose among few flushes; one layer among short delays.
     let mut depths: Vec<usize> = match layers {
+        1 if panels == Panels::Columns => vec![16, 32],
         1 => vec![1, 2],
-        _ => (0..=panels.ilog2()).map(|halvings| panels.div_ceil(1 << halvings)).collect(),
+        _ => (0..=count.ilog2()).map(|halvings| count.div_ceil(1 << halvings)).collect(),
     };
     depths.dedup();
-    let ranks = rows * cols * layers;
     let mut teams = vec![rows, 2 * rows, 4 * rows, 16 * rows];
     teams.iter_mut().for_each(|size| *size = ranks.min(*size));
     teams.dedup();
-    // No rank should hold a square of the panel's width that rivals its share of the matrix,
-    // or keep the others waiting while it factors one.
-    let wide_panels = width > THIN && (width >= WIDE || 2 * width * ranks.isqrt() > order);
     let with_depth = |depth: usize| {
         teams.iter().map(move |&panel_ranks| Parameters {
             width,
@@ -112,7 +122,7 @@ pub fn full_to_band(
             depth,
             panel_ranks,
             overlap: false,
-            wide_panels,
+            panels,
             vector_rows: 1,
         })
     };

@@ -4,7 +4,7 @@ use super::bands::BandStage;
 use super::{Cost, Pipeline, Rates, Request, Size, bytes_needed, candidates, model};
 use crate::reduction::full_to_band::Parameters;
 
-/// Up to this order, the reduction is planned as if no vectors were wanted. Eigenvalues then have
+/// Up to this order, the reduction is planned as if all vectors were wanted. Eigenvalues then have
 /// the same bits for every job, which callers that place bounds next to them rely on.
 const JOB_BLIND_ORDER: usize = 1024;
 
@@ -14,27 +14,25 @@ const COPY_PRICE: f64 = 0.1;
 const SMALL_SHARE: f64 = 2e6;
 
 pub fn best_pipeline(request: &Request, rates: &Rates) -> Pipeline {
-    let search = Search { request, rates };
-    let grids = candidates::grids(request);
-    let mut pipelines = Vec::new();
-    for (width, bands) in candidates::band_schedules(request) {
-        let options = grids
-            .iter()
-            .flat_map(|&grid| candidates::full_to_band(request.size.order, width, grid));
-        let first = search.best(options, model::full_to_band::reductions(&request.size, width));
-        pipelines.push(search.complete(first, bands));
-    }
+    let size = &request.size;
     let mut judged = request.clone();
-    if request.size.order <= JOB_BLIND_ORDER {
-        judged.size.vectors = 0;
+    if size.order <= JOB_BLIND_ORDER {
+        judged.size.vectors = size.order;
     }
-    let total = |pipeline: &Pipeline, request: &Request| -> Cost {
-        pipeline.stages(request).into_iter().map(|(_, cost)| cost).sum()
-    };
-    search.best(pipelines, |pipeline| Cost {
-        peak_words: total(pipeline, request).peak_words,
-        ..total(pipeline, &judged)
-    })
+    let [search, judge] = [request, &judged].map(|request| Search { request, rates });
+    let grids = candidates::grids(request);
+    let pipelines = candidates::band_schedules(request).into_iter().map(|(width, bands)| {
+        let options = grids.iter().flat_map(|&grid| candidates::full_to_band(size, width, grid));
+        let first = search.best(options, model::full_to_band::reductions(size, width));
+        let pipeline = search.complete(first, bands.clone());
+        let mut cost = pipeline.cost(request);
+        if judged != *request {
+            cost =
+                Cost { peak_words: cost.peak_words, ..judge.complete(first, bands).cost(&judged) };
+        }
+        (pipeline, cost)
+    });
+    search.best(pipelines, |&(_, cost)| cost).0
 }
 
 struct Search<'a> {

@@ -41,6 +41,8 @@ pub struct Cost {
     pub words: f64,
     /// Words between memory and cache.
     pub cache_words: f64,
+    /// Those of them that the arithmetic waits for, because there is too little of it to hide them.
+    pub awaited_words: f64,
     /// Messages sent.
     pub messages: f64,
     /// Messages that must follow one another.
@@ -59,6 +61,7 @@ impl Cost {
             effort: count * self.effort,
             words: count * self.words,
             cache_words: count * self.cache_words,
+            awaited_words: count * self.awaited_words,
             messages: count * self.messages,
             supersteps: count * self.supersteps,
             ..self
@@ -76,6 +79,7 @@ impl Add for Cost {
             effort: self.effort + next.effort,
             words: self.words + next.words,
             cache_words: self.cache_words + next.cache_words,
+            awaited_words: self.awaited_words + next.awaited_words,
             messages: self.messages + next.messages,
             supersteps: self.supersteps + next.supersteps,
             peak_words: self.peak_words.max(self.kept_words + next.peak_words),

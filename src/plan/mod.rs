@@ -21,6 +21,8 @@ pub use request::{Bands, Request};
 
 /// Up to these orders, real and complex, messages cost more than sharing the work saves.
 const TINY_ORDERS: [usize; 2] = [288, 192];
+/// The same where panels may be single columns, which cost less.
+const TINY_ORDERS_OF_FEW: [usize; 2] = [192, 96];
 /// The arena's gaps, as a share of what is in use.
 const FRAGMENTATION: f64 = 0.1;
 /// The parcels of a redistribution, and buffers whose size does not depend on the problem.
@@ -38,11 +40,12 @@ impl Plan {
     /// The plan that is predicted to be the fastest of those that fit the memory, else the leanest.
     pub fn choose(request: &Request) -> Self {
         let Size { order, ranks, is_complex, .. } = request.size;
-        let rates = Rates::typical(ranks);
+        let rates = Rates::typical(request);
         let best = |memory| {
             Self::Distributed(choice::best_pipeline(&Request { memory, ..request.clone() }, &rates))
         };
-        let is_tiny = order <= TINY_ORDERS[usize::from(is_complex)] && !request.is_forced();
+        let tiny = if ranks <= candidates::FEW_RANKS { TINY_ORDERS_OF_FEW } else { TINY_ORDERS };
+        let is_tiny = order <= tiny[usize::from(is_complex)] && !request.is_forced();
         let plan = if is_tiny { Self::OneRank } else { best(request.memory) };
         if request.memory.is_none_or(|limit| plan.memory(request) <= limit) {
             return plan;

@@ -50,6 +50,10 @@ impl Pipeline {
         [self.full_to_band.width].into_iter().chain(self.bands.iter().map(BandStage::width))
     }
 
+    pub fn cost(&self, request: &Request) -> Cost {
+        self.stages(request).into_iter().map(|(_, cost)| cost).sum()
+    }
+
     /// Each stage's name and predicted cost, in order.
     pub fn stages(&self, request: &Request) -> Vec<(&'static str, Cost)> {
         let (size, first) = (&request.size, &self.full_to_band);

@@ -15,6 +15,8 @@ pub enum Bands {
 pub struct Request {
     pub size: Size,
     pub generalized: bool,
+    /// The job's ranks on a node, those of other grids included. They share its memory's bandwidth.
+    pub node_ranks: usize,
     /// The bytes that a rank may use.
     pub memory: Option<usize>,
     pub layers: Option<usize>,
@@ -22,6 +24,11 @@ pub struct Request {
 }
 
 impl Request {
+    /// A standard problem that has its nodes to itself, with no limits or wishes.
+    pub fn new(size: Size) -> Self {
+        Self { size, generalized: false, node_ranks: 1, memory: None, layers: None, bands: None }
+    }
+
     /// Whether the user has asked for the distributed algorithm, however small the problem.
     pub(super) fn is_forced(&self) -> bool {
         self.layers.is_some() || self.bands.is_some()

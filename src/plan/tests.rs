@@ -5,7 +5,7 @@ use super::*;
 
 fn request(order: usize, vectors: usize, ranks: usize) -> Request {
     let size = Size { order, vectors, ranks, threads: 1, scalar_bytes: 8, is_complex: false };
-    Request { size, generalized: false, memory: None, layers: None, bands: None }
+    Request::new(size)
 }
 
 fn pipeline(request: &Request) -> Pipeline {
@@ -95,8 +95,18 @@ fn small_problems_are_reduced_alike_for_every_job() {
 }
 
 #[test]
+fn columns_are_for_few_ranks_with_bandwidth_to_spare() {
+    let width = |request: &Request| pipeline(request).full_to_band.width;
+    let mut complex = request(6000, 6000, 2);
+    (complex.size.scalar_bytes, complex.size.is_complex) = (16, true);
+    assert_eq!((width(&request(1500, 1500, 2)), width(&complex)), (1, 1));
+    assert!(width(&Request { node_ranks: 128, ..complex }) > 1);
+    assert!(width(&request(4000, 0, 2)) > 1 && width(&request(1500, 1500, 16)) > 1);
+}
+
+#[test]
 fn a_tiny_problem_is_distributed_if_one_rank_has_no_room() {
-    let free = request(288, 0, 4);
+    let free = request(288, 0, 9);
     assert_eq!(Plan::choose(&free), Plan::OneRank);
     let capped = Request { memory: Some(5 << 20), ..free };
     assert!(Plan::choose(&capped).memory(&capped) <= 5 << 20);

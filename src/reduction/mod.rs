@@ -5,3 +5,4 @@ pub mod band_to_tridiagonal;
 pub mod bulges;
 pub mod ca_sbr;
 pub mod full_to_band;
+mod tails;

@@ -3,6 +3,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::host::Host;
 use super::settings::Settings;
 use super::{Argument, Error};
 use crate::comm::Team;
@@ -68,8 +69,8 @@ impl From<Dissent> for Error {
 /// Proof that the ranks agree, and the terms.
 pub struct Agreed {
     pub(super) settings: Settings,
-    /// The fewest cores that any rank has.
-    pub(super) cores: usize,
+    /// The least that any rank's host offers.
+    pub(super) host: Host,
 }
 
 /// The ballots of some consecutive ranks, folded into that of the first.
@@ -80,7 +81,7 @@ struct Tally {
     objection: u64,
     /// The slot above its code.
     difference: u64,
-    cores: u64,
+    host: Host,
     settings: Settings,
     values: [u64; SLOTS],
     codes: [u32; SLOTS],
@@ -92,7 +93,7 @@ impl Tally {
         let difference = slot.map_or(NONE, |slot| pack(slot as u32, self.codes[slot]));
         self.objection = self.objection.min(later.objection);
         self.difference = self.difference.min(later.difference).min(difference);
-        self.cores = self.cores.min(later.cores);
+        self.host = self.host.least(later.host);
     }
 }
 
@@ -105,20 +106,19 @@ pub fn agree(
     team: &Team<'_>,
     ballot: &Ballot,
     settings: Settings,
-    cores: usize,
+    host: Host,
 ) -> Result<Agreed, Dissent> {
     let Ballot { objection, codes, values, .. } = *ballot;
     let objection = objection.map_or(NONE, |code| pack(code, team.rank() as u32));
-    let mut tally =
-        [Tally { objection, difference: NONE, cores: cores as u64, settings, values, codes }];
+    let mut tally = [Tally { objection, difference: NONE, host, settings, values, codes }];
     team.combine(&mut tally, |ours, theirs| ours[0].absorb(&theirs[0]));
-    let [Tally { objection, difference, cores, settings, .. }] = tally;
+    let [Tally { objection, difference, host, settings, .. }] = tally;
     if objection != NONE {
         let (code, rank) = ((objection >> 32) as u32, objection as u32 as usize);
         Err(Dissent::Objection { code, rank })
     } else if difference != NONE {
         Err(Dissent::Difference { code: difference as u32 })
     } else {
-        Ok(Agreed { settings, cores: cores as usize })
+        Ok(Agreed { settings, host })
     }
 }

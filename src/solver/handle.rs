@@ -97,7 +97,7 @@ impl Solver {
         self.guarded(|Self { world, resources, options, .. }| {
             let is_first = world.rank() == 0;
             let settings = if is_first { Settings::read(options) } else { Settings::default() };
-            agree(&Team::new(world, &resources.cpu), ballot, settings, resources.cores)
+            agree(&Team::new(world, &resources.cpu), ballot, settings, resources.host)
         })
     }
 

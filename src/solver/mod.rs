@@ -8,6 +8,7 @@ mod error;
 mod generalized;
 mod handle;
 mod hermitian;
+mod host;
 mod inspection;
 mod job;
 mod one_rank;

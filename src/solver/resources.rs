@@ -3,8 +3,8 @@
 //! Whatever is kept is kept by all ranks alike, so that they skip the same collectives.
 
 use std::any::Any;
-use std::num::NonZero;
 
+use super::host::Host;
 use super::settings::Settings;
 use super::{Agreed, Error, Job};
 use crate::comm::{Team, World};
@@ -20,14 +20,6 @@ const BLAS_BYTES: usize = 129 << 20;
 /// For MPI's buffers, and our own small ones.
 const HEAP_BYTES: usize = 16 << 20;
 
-/// How many of the job's ranks are on this node, if the launcher tells. MPI could only be asked by
-/// all of them together.
-fn launched_on_node() -> usize {
-    let number = |name| std::env::var(name).ok()?.parse().ok();
-    let names = ["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_NTASKS_PER_NODE"];
-    names.into_iter().find_map(number).unwrap_or(1)
-}
-
 /// A plan that the arena has room for.
 struct Planned {
     purpose: (Size, bool, Settings),
@@ -36,8 +28,7 @@ struct Planned {
 
 pub struct Resources {
     pub cpu: Cpu,
-    /// The cores that this rank may run on.
-    pub cores: usize,
+    pub host: Host,
     pub is_frugal: bool,
     /// The factor of the last B, of whichever scalar type.
     pub factor: Option<Box<dyn Any>>,
@@ -54,7 +45,7 @@ impl Resources {
     pub fn new() -> Self {
         Self {
             cpu: Cpu::new(Isa::best(), 1),
-            cores: std::thread::available_parallelism().map_or(1, NonZero::get),
+            host: Host::here(),
             is_frugal: false,
             factor: None,
             equipment: (Isa::best(), 1),
@@ -68,14 +59,14 @@ impl Resources {
     pub fn prepare<T: Scalar>(
         &mut self,
         world: &World,
-        &Agreed { settings, cores }: &Agreed,
+        &Agreed { settings, host }: &Agreed,
         job: &Job,
     ) -> Result<Plan, Error> {
         let size = Size {
             order: job.order,
             vectors: job.most_vectors(),
             ranks: world.size(),
-            threads: settings.threads().min(cores),
+            threads: settings.threads().min(host.cores),
             scalar_bytes: size_of::<T>(),
             is_complex: T::IS_COMPLEX,
         };
@@ -86,7 +77,8 @@ impl Resources {
         self.planned = None;
         self.equip(settings.kernels().min(self.best_isa), size.threads);
         let (memory, layers, bands) = (settings.memory(), settings.layers(), settings.bands());
-        let request = Request { size, generalized: job.b.is_some(), memory, layers, bands };
+        let (generalized, node_ranks) = (job.b.is_some(), host.node_ranks);
+        let request = Request { size, generalized, node_ranks, memory, layers, bands };
         let plan = self.make_room(world, request)?;
         self.planned = Some(Planned { purpose, plan: plan.clone() });
         Ok(plan)
@@ -152,7 +144,7 @@ impl Resources {
     /// node do the same, and if they do not.
     fn least_at_hand(&self, world: &World, headroom: usize) -> [usize; 2] {
         let (at_hand, ours) = (memory_at_hand(), world.ranks_on_node());
-        let mut least = [ours.max(launched_on_node()), ours].map(|sharers| {
+        let mut least = [ours.max(self.host.node_ranks), ours].map(|sharers| {
             let share = (at_hand.physical / sharers).saturating_sub(HEAP_BYTES);
             share.min(at_hand.address_space.saturating_sub(headroom + PAGE_BYTES))
         });

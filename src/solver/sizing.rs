@@ -48,7 +48,7 @@ pub fn describe_plan(arguments: Vec<OsString>) -> Outcome<String> {
     };
     let given = [rate("--gflops")?, rate("--network")?, rate("--bandwidth")?, rate("--latency")?];
     let request = request(arguments)?;
-    let typical = Rates::typical(request.size.ranks);
+    let typical = Rates::typical(&request);
     let rates = Rates {
         flops: given[0].map_or(typical.flops, |rate| rate * 1e9),
         network: given[1].map_or(typical.network, |rate| rate * 1e9),
@@ -88,7 +88,7 @@ fn request(mut arguments: Arguments) -> Outcome<Request> {
     let size =
         Size { order, vectors, ranks, threads: settings.threads(), scalar_bytes, is_complex };
     let (memory, layers, bands) = (settings.memory(), settings.layers(), settings.bands());
-    Ok(Request { size, generalized, memory, layers, bands })
+    Ok(Request { generalized, memory, layers, bands, ..Request::new(size) })
 }
 
 /// Takes `1e6` as well as `1000000`.

@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use super::group::Group;
-use super::vector::dot;
 use crate::kernel::simd::{Kernel, Simd};
+use crate::kernel::vector::dot;
 use crate::kernel::{Buffer, Cpu, Scalar};
 
 /// A batch has a multiple of this many sweeps: the real reflectors in a group, or twice the complex.

@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use num_traits::Zero;
 
-use super::vector::{lanes, times_i};
 use crate::kernel::Scalar;
 use crate::kernel::simd::{Simd, prefetch};
+use crate::kernel::vector::{lanes, times_i};
 
 /// A loop over a group's reflectors. It is written out, because the sums stay in registers only if
 /// every index into them is a constant from the start.

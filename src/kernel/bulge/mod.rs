@@ -5,11 +5,8 @@
 
 mod batch;
 mod group;
-mod householder;
 mod square;
 mod step;
-mod vector;
 
 pub use batch::{ReflectorBatch, SWEEP_MULTIPLE};
-pub use householder::polar;
 pub use step::{BlockShape, Chaser};

@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 
 use num_traits::Zero;
 
-use super::vector::{Dot, lanes, times_i};
 use crate::kernel::Scalar;
 use crate::kernel::simd::Simd;
+use crate::kernel::vector::{Dot, lanes, times_i};
 
 /// The columns whose dot products are formed together.
 pub const COLUMN_MULTIPLE: usize = 4;

@@ -8,10 +8,10 @@
 //! A step leaves its rank-two updates pending. The next sweep makes them while it multiplies by
 //! its own reflector, so that each square comes from the cache and goes back to it only once.
 
-use super::householder::make_reflector;
 use super::square::{COLUMN_MULTIPLE, Square};
-use super::vector::{add_multiple, dot};
+use crate::kernel::householder::make_reflector;
 use crate::kernel::simd::{Kernel, Simd};
+use crate::kernel::vector::{add_multiple, dot};
 use crate::kernel::{Buffer, Cpu, Real, Scalar};
 
 /// How a block is stored, whatever the instruction set: the fields of a [`Block`] in order, all

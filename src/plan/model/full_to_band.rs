@@ -2,9 +2,9 @@
 
 use std::cell::OnceCell;
 
-use super::dense;
+use super::{columns, dense};
 use crate::plan::{Cost, Size};
-use crate::reduction::full_to_band::{Parameters, batch_size, stripe_width};
+use crate::reduction::full_to_band::{Panels, Parameters, batch_size, stripe_width};
 
 /// A sum over more panels than this is taken from evenly spaced samples.
 const SAMPLES: usize = 32;
@@ -55,7 +55,7 @@ fn face(
 }
 
 /// The words of a rank's stripes.
-fn triangle_words(size: &Size, parameters: &Parameters) -> f64 {
+pub(super) fn triangle_words(size: &Size, parameters: &Parameters) -> f64 {
     let local = |parts: usize| size.order.div_ceil(parts) as f64 + 1.0;
     let stripe = stripe_width(size.scalar_bytes) as f64;
     local(parameters.rows) * (local(parameters.cols) / 2.0 + stripe)
@@ -84,14 +84,15 @@ pub fn reduction(size: &Size, parameters: &Parameters) -> Cost {
 /// [`reduction`] for many parameters of one `width`. They share the slow model of wide panels.
 pub fn reductions(size: &Size, width: usize) -> impl Fn(&Parameters) -> Cost {
     let wide = OnceCell::new();
-    move |parameters| match parameters.wide_panels {
-        true => with_panels(size, parameters, *wide.get_or_init(|| wide_panels(size, width))),
-        false => with_panels(size, parameters, Cost::default()),
+    move |parameters| match parameters.panels {
+        Panels::Columns => columns::reduction(size, parameters),
+        Panels::Thin => around(size, parameters, thin_panels(size, parameters)),
+        Panels::Wide => around(size, parameters, *wide.get_or_init(|| wide_panels(size, width))),
     }
 }
 
-/// Thin panels are counted here, and wide ones in `wide`.
-fn with_panels(size: &Size, parameters: &Parameters, wide: Cost) -> Cost {
+/// The whole reduction, given the cost of factoring its panels.
+fn around(size: &Size, parameters: &Parameters, factoring: Cost) -> Cost {
     let Parameters { width: b, depth, .. } = *parameters;
     let panels = size.order.saturating_sub(1) / b;
     let trailing = |panel: usize| size.order - (panel + 1) * b;
@@ -108,30 +109,19 @@ fn with_panels(size: &Size, parameters: &Parameters, wide: Cost) -> Cost {
     let last = 4.0 * parameters.ranks().min(b * parameters.layers) as f64;
     let uneven = Cost { words: turn / 2.0, messages: last, ..Cost::default() }
         .times(1.0 - members as f64 / parameters.ranks() as f64);
-    steps + wide + flushes + uneven + memory(size, parameters, wide.peak_words as usize)
+    steps + flushes + uneven + with_memory(size, parameters, factoring)
 }
 
-/// One panel with `rows` rows below the band.
+/// One panel with `rows` rows below the band, apart from its factorization.
 fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cost {
     let Parameters { width, rows: r, cols: s, layers: c, depth, .. } = *parameters;
     let members = parameters.team_size(rows);
-    let (m, b, z, p) = (rows as f64, width as f64, members as f64, parameters.ranks() as f64);
-    let (slice, weight) = (width.div_ceil(c) as f64, size.flop_weight());
+    let (m, slice, weight) = (rows as f64, width.div_ceil(c) as f64, size.flop_weight());
     let sides = face(m, width, members, [r, c, s]) + face(m, width, members, [s, c, r]);
     let fibre = face(m, width, members, [r, s, c]);
     let product = pass(size, parameters, m, slice, 4.0 * slice);
 
-    let levels = f64::from(members.next_power_of_two().ilog2());
-    let panel = Cost {
-        flops: weight * 10.0 * m * b * b / p,
-        effort: weight * b * b * (16.0 * m / z + (30.0 * b + 600.0) * (1.0 + levels)),
-        words: b * b * (3.5 * (z - 1.0) + 1.0) / p,
-        messages: 4.0 * z / p,
-        supersteps: 4.0 * levels,
-        ..Cost::default()
-    };
-    let panel = if parameters.wide_panels { Cost::default() } else { panel };
-    let step = sides.times(3.0) + fibre + product + panel;
+    let step = sides.times(3.0) + fibre + product;
 
     // On average, half of the depth waits in the aggregate.
     let held = 2.0 * slice * (depth.min(panels) + 1) as f64 / 2.0;
@@ -147,11 +137,36 @@ fn step(size: &Size, parameters: &Parameters, rows: usize, panels: usize) -> Cos
     step + thin(3.0 * held) + correction.times(1.0 - 1.0 / depth as f64)
 }
 
+/// TSQR and the products that form `V`. What is kept is a rank's excess over an even share of `U`.
+fn thin_panels(size: &Size, parameters: &Parameters) -> Cost {
+    let Parameters { width, panel_ranks, .. } = *parameters;
+    let (b, p, weight) = (width as f64, parameters.ranks() as f64, size.flop_weight());
+    let all = sum_over(size.order.saturating_sub(1) / width, |panel| {
+        let rows = size.order - (panel + 1) * width;
+        let members = parameters.team_size(rows);
+        let (m, z) = (rows as f64, members as f64);
+        let levels = f64::from(members.next_power_of_two().ilog2());
+        Cost {
+            flops: weight * 10.0 * m * b * b / p,
+            effort: weight * b * b * (16.0 * m / z + (30.0 * b + 600.0) * (1.0 + levels)),
+            words: b * b * (3.5 * (z - 1.0) + 1.0) / p,
+            messages: 4.0 * z / p,
+            supersteps: 4.0 * levels,
+            ..Cost::default()
+        }
+    });
+    let block = parameters.tallest_block(size.order) as f64 * b;
+    let tree = b * b * f64::from(8 + 4 * panel_ranks.ilog2());
+    Cost { peak_words: 3.0 * block + tree, kept_words: 2.0 * block, ..all }
+}
+
+/// As [`thin_panels`], with rect-QR.
 fn wide_panels(size: &Size, width: usize) -> Cost {
     let panels = size.order.saturating_sub(1) / width;
     let panel = |panel: usize| wide_panel(size, size.order - (panel + 1) * width, width);
-    let all = sampled_sum(panels, SAMPLES / 4, panel);
-    Cost { peak_words: wide_panel(size, size.order, width).peak_words, ..all }
+    let block = 2.0 * dense::share([size.order, width], size.ranks).floor();
+    let peak_words = 3.0 * block + wide_panel(size, size.order, width).peak_words;
+    Cost { peak_words, kept_words: 2.0 * block, ..sampled_sum(panels, SAMPLES / 4, panel) }
 }
 
 /// rect-QR and the products that form `V`, shared evenly by all ranks.
@@ -169,7 +184,13 @@ fn wide_panel(size: &Size, rows: usize, width: usize) -> Cost {
 }
 
 /// A pass over the trailing triangle of order `m`, with `flops` an entry in products `thickness` thick.
-fn pass(size: &Size, parameters: &Parameters, m: f64, thickness: f64, flops: f64) -> Cost {
+pub(super) fn pass(
+    size: &Size,
+    parameters: &Parameters,
+    m: f64,
+    thickness: f64,
+    flops: f64,
+) -> Cost {
     let entries = m * m / 2.0 / (parameters.rows * parameters.cols) as f64;
     let above_diagonal = m / parameters.rows as f64 * stripe_width(size.scalar_bytes) as f64 / 2.0;
     let flops = flops * size.flop_weight();
@@ -199,25 +220,20 @@ fn flush(size: &Size, parameters: &Parameters, rows: usize) -> Cost {
     update + sum
 }
 
-fn memory(size: &Size, parameters: &Parameters, wide_words: usize) -> Cost {
+/// `factoring`, with the memory of the whole reduction.
+fn with_memory(size: &Size, parameters: &Parameters, factoring: Cost) -> Cost {
     let Parameters { width: b, rows: r, cols: s, layers: c, depth, .. } = *parameters;
     let n = size.order;
     let (rows, cols, slice) = (n.div_ceil(r), n.div_ceil(s), b.div_ceil(c));
     let aggregate = (rows + cols) * 2 * depth.min(n / b) * slice;
     let sides = (rows + cols) * slice * (3 + size.threads) + 3 * rows * b.div_ceil(s);
-    let share = dense::share([n, b], size.ranks) as usize;
-    let member = if parameters.wide_panels { 2 * share } else { parameters.tallest_block(n) * b };
-    let tree = b * b * (8 + 4 * parameters.panel_ranks.ilog2() as usize);
-    let factorization = if parameters.wide_panels { wide_words } else { tree };
     let flush = if c > 1 { rows * cols.div_ceil(c) } else { 0 };
     let band = (b + 1) * n.div_ceil(parameters.ranks());
-    let reflectors = if size.vectors > 0 { n * n / 2 / parameters.ranks() + 2 * member } else { 0 };
-    let working = aggregate + sides + 3 * member + factorization + flush + band + reflectors;
-    Cost {
-        peak_words: triangle_words(size, parameters) + working as f64,
-        kept_words: reflectors as f64,
-        ..Cost::default()
-    }
+    let share = (n * n / 2 / parameters.ranks()) as f64;
+    let kept_words = if size.vectors > 0 { share + factoring.kept_words } else { 0.0 };
+    let working = (aggregate + sides + flush + band) as f64 + factoring.peak_words;
+    let peak_words = triangle_words(size, parameters) + working + kept_words;
+    Cost { peak_words, kept_words, ..factoring }
 }
 
 pub fn back_transformation(size: &Size, parameters: &Parameters) -> Cost {

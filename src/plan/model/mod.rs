@@ -4,6 +4,7 @@ pub mod band_to_band;
 pub mod band_to_tridiagonal;
 mod bulges;
 pub mod ca_sbr;
+mod columns;
 pub mod dense;
 pub mod full_to_band;
 pub mod generalized;
@@ -11,7 +12,8 @@ pub mod tridiagonal;
 
 use super::{Cost, Size};
 
-/// Gathering a tiny problem and calling LAPACK.
+/// Gathering a tiny problem, and solving it there. At the peak, that rank holds A, B, the vectors in
+/// two layouts, and what divide and conquer needs.
 pub fn one_rank(size: &Size, generalized: bool) -> Cost {
     let (n, k) = (size.order as f64, size.vectors as f64);
     let overlap = if generalized { n * n * (4.0 / 3.0 * n + k) } else { 0.0 };

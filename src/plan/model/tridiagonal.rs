@@ -32,7 +32,7 @@ pub fn values(size: &Size) -> Cost {
         messages: most(|cost| cost.messages),
         supersteps: most(|cost| cost.supersteps),
         peak_words: words(size, doubles as f64),
-        kept_words: 0.0,
+        ..Cost::default()
     }
 }
 

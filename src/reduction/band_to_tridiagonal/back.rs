@@ -3,15 +3,13 @@
 //! It takes `2 n^2 k` flops for `k` vectors. With whole vectors on each rank, every rank receives
 //! all `n^2 / 2` words of reflectors; the [conveyor](super::conveyor) divides those among row parts.
 
-use ndarray::ArrayRef2;
-use num_traits::Float;
-
 use super::conveyor;
 use super::schedule::Schedule;
 use super::store::{Request, Store};
 use crate::comm::Team;
-use crate::kernel::{Cpu, Real, Scalar};
+use crate::kernel::{Cpu, Scalar};
 use crate::layout::{Axis, Layout, STRIPE_BYTES, Vectors};
+use crate::reduction::tails;
 
 /// This rank's share of `Q`: the product of the reflectors and, if complex, a diagonal of phases.
 pub struct Reflectors<T> {
@@ -36,8 +34,7 @@ impl<T: Scalar> Reflectors<T> {
         }
         let layout = Layout::new(Axis::whole(order), Axis::blocked(count, team.size()));
         let mut vectors = vectors.arranged(team, layout);
-        let heights: Vec<usize> =
-            vectors.local.iter_mut().map(|stripe| height(&stripe.entries)).collect();
+        let heights = tails::heights(&mut vectors);
         for batch in (0..self.schedule.batches()).rev() {
             let sweep = batch * self.schedule.batch_sweeps;
             let steps = 0..self.schedule.steps(sweep);
@@ -61,24 +58,6 @@ impl<T: Scalar> Reflectors<T> {
     }
 }
 
-/// The rows of a stripe, less the last ones that together are below a rounding error in each of
-/// its unit vectors. Reflectors that lie within those need not be applied.
-///
-/// Reduction to a tridiagonal matrix is a Lanczos process, in which outer eigenvalues converge
-/// early: their vectors have long tails of this kind.
-fn height<T: Scalar>(stripe: &ArrayRef2<T>) -> usize {
-    let mut tails = vec![0.0; stripe.ncols()];
-    let negligible = T::Real::epsilon().widen().powi(2);
-    let counts = |row: &usize| {
-        tails
-            .iter_mut()
-            .zip(stripe.row(*row))
-            .for_each(|(tail, entry)| *tail += entry.modulus_squared().widen());
-        tails.iter().any(|&tail| tail > negligible)
-    };
-    (0..stripe.nrows()).rfind(counts).map_or(0, |row| row + 1)
-}
-
 fn scale_rows<T: Scalar>(cpu: &Cpu, vectors: &mut Vectors<T>, factors: &[T]) {
     let rows = vectors.global_rows();
     cpu.for_each(vectors.local.iter_mut(), |mut stripe| {
@@ -86,20 +65,4 @@ fn scale_rows<T: Scalar>(cpu: &Cpu, vectors: &mut Vectors<T>, factors: &[T]) {
             entries.map_inplace(|entry| *entry *= factors[row]);
         }
     });
-}
-
-#[cfg(test)]
-mod tests {
-    use ndarray::Array2;
-
-    #[test]
-    fn a_tail_counts_once_its_entries_add_up_to_a_rounding_error() {
-        let mut stripe = Array2::<f64>::zeros((40, 2));
-        assert_eq!(super::height(&stripe), 0);
-        stripe[[4, 0]] = 1.0;
-        assert_eq!(super::height(&stripe), 5);
-        // Any four of these are just negligible.
-        stripe.column_mut(1).fill(f64::EPSILON / 2.0);
-        assert_eq!(super::height(&stripe), 36);
-    }
 }

@@ -21,8 +21,7 @@ pub use schedule::{Parameters, Schedule};
 use self::pipeline::Pipeline;
 use self::store::Store;
 use crate::comm::Team;
-use crate::kernel::Scalar;
-use crate::kernel::bulge::polar;
+use crate::kernel::{Scalar, polar};
 use crate::layout::Band;
 use crate::tridiagonal::Tridiagonal;
 

@@ -14,6 +14,7 @@ use crate::comm::Team;
 use crate::dense::reconstruction::factor_from_gram;
 use crate::kernel::{Cpu, Matrix, Scalar, adjoint, conjugate, tile_at};
 use crate::layout::{Axis, Dense, Layout, Stripe, Transfer, Vectors};
+use crate::reduction::tails;
 
 /// The reflectors applied at once: enough to hide the passes over `Z`, and few enough that the
 /// flops of their triangular factor do not count.
@@ -24,7 +25,7 @@ pub fn batch_size(is_complex: bool) -> usize {
 /// So many rows of a stripe fit the first cache.
 const TILE_ROWS: usize = 72;
 
-/// Each panel's `U`, on the ranks that computed it. Reflector `k` begins at row `k + width`.
+/// Each panel's `U`, or that of several columns. Reflector `k` begins at row `k + width`.
 pub struct Reflectors<T: 'static> {
     width: usize,
     row_parts: usize,
@@ -49,6 +50,8 @@ impl<T: Scalar> Reflectors<T> {
         let grid_column =
             z.parts.and_then(|(_, j)| team.subteam((0..height).map(|i| i * width + j)));
 
+        let reach = if height == 1 { tails::heights(&mut z) } else { vec![n; z.local.count()] };
+
         let (count, batch_size) = (n.saturating_sub(self.width), batch_size(T::IS_COMPLEX));
         for first in (0..count).step_by(batch_size).rev() {
             let (u, t) = self.batch(team, &face, first..count.min(first + batch_size));
@@ -56,7 +59,7 @@ impl<T: Scalar> Reflectors<T> {
             let top = z.local_rows(first + self.width..n).start;
             let (stripes, stripe_width) = (z.local.count(), z.local.width());
             let mut projections = cpu.row_major(stripes * t.nrows(), stripe_width);
-            let batch = Batch { cpu, u: u.view(), t: t.view(), top };
+            let batch = Batch { cpu, u: u.view(), t: t.view(), top, reach: &reach };
             if height == 1 {
                 // With nothing to sum, a stripe is updated while it is still in cache.
                 batch.for_each_stripe(&mut z, &mut projections, |z, projection| {
@@ -88,9 +91,10 @@ impl<T: Scalar> Reflectors<T> {
         let mut transit =
             face.transit(numbers.start + self.width, cols, |rows, cols| cpu.row_major(rows, cols));
         let mut pieces = transit.pieces().reversed_axes();
-        for index in numbers.start / self.width..numbers.end.div_ceil(self.width) {
-            let (u, offset) = (&self.panels[index], index * self.width);
-            let (first, end) = (numbers.start.max(offset), numbers.end.min(offset + self.width));
+        let each = self.panels[0].shape().1;
+        for index in numbers.start / each..numbers.end.div_ceil(each) {
+            let (u, offset) = (&self.panels[index], index * each);
+            let (first, end) = (numbers.start.max(offset), numbers.end.min(offset + each));
             let block = Transfer::block(first - offset..end - offset, first - offset..u.shape().0);
             block.to(first - numbers.start, first - numbers.start).copy(team, &u.t(), &mut pieces);
         }
@@ -109,6 +113,8 @@ struct Batch<'a, T> {
     u: ArrayView2<'a, T>,
     t: ArrayView2<'a, T>,
     top: usize,
+    /// For each stripe, the row from which on its entries are negligible.
+    reach: &'a [usize],
 }
 
 impl<T: Scalar> Batch<'_, T> {
@@ -119,9 +125,10 @@ impl<T: Scalar> Batch<'_, T> {
         task: impl Fn(&mut ArrayRef2<T>, &mut ArrayRef2<T>) + Sync,
     ) {
         let projections = projections.axis_chunks_iter_mut(Dimension(0), self.t.nrows());
+        let stripes = z.local.iter_mut().zip(projections).zip(self.reach);
         self.cpu.for_each(
-            z.local.iter_mut().zip(projections),
-            |(Stripe { cols, mut entries, .. }, mut projection)| {
+            stripes.filter(|&(_, &reach)| reach > self.top),
+            |((Stripe { cols, mut entries, .. }, mut projection), _)| {
                 task(
                     &mut entries.slice_mut(s![self.top.., ..cols.len()]),
                     &mut projection.slice_mut(s![.., ..cols.len()]),

@@ -6,6 +6,8 @@
 
 mod aggregate;
 mod back_transform;
+mod column_product;
+mod columns;
 mod face;
 mod grid;
 mod panel;
@@ -19,7 +21,7 @@ use self::aggregate::Aggregate;
 pub use self::back_transform::{Reflectors, batch_size};
 use self::grid::Grid;
 use self::panel::Panel;
-pub use self::parameters::{PanelTeam, Parameters};
+pub use self::parameters::{PanelTeam, Panels, Parameters};
 pub use self::sweep::stripe_width;
 use crate::comm::Team;
 use crate::kernel::Scalar;
@@ -40,19 +42,32 @@ pub fn triangle<T: Scalar>(team: &Team<'_>, order: usize, parameters: &Parameter
 
 pub fn reduce<T: Scalar>(
     team: &Team<'_>,
-    mut a: Triangle<T>,
+    a: Triangle<T>,
     parameters: &Parameters,
     keep_reflectors: bool,
 ) -> (Band<T>, Option<Reflectors<T>>) {
     let (n, ranks) = (a.shape().0, parameters.ranks());
-    let grid = Grid::new(team, n, parameters);
     let mut band = Band::zeros(team, parameters.width, Axis::blocked(n, ranks), 0..ranks);
     let mut reflectors = keep_reflectors.then(|| Reflectors::new(parameters));
+    let reduce = if parameters.panels == Panels::Columns { columns::reduce } else { reduce_panels };
+    reduce(team, a, parameters, &mut band, reflectors.as_mut());
+    (band, reflectors)
+}
+
+fn reduce_panels<T: Scalar>(
+    team: &Team<'_>,
+    mut a: Triangle<T>,
+    parameters: &Parameters,
+    band: &mut Band<T>,
+    mut reflectors: Option<&mut Reflectors<T>>,
+) {
+    let n = a.shape().0;
+    let grid = Grid::new(team, n, parameters);
     let mut aggregate = Aggregate::new(&grid, &a);
 
     for members in parameters.panel_teams(n) {
         let columns = aggregate.updated_panel(&a, &members);
-        let Some(panel) = Panel::factor(team, columns, &members, &mut band) else { break };
+        let Some(panel) = Panel::factor(team, columns, &members, band) else { break };
         let start = members.columns.end;
 
         // The update waits until the panel is known, so that one pass over A serves it and A U.
@@ -76,5 +91,4 @@ pub fn reduce<T: Scalar>(
             reflectors.push(panel.into_u());
         }
     }
-    (band, reflectors)
 }

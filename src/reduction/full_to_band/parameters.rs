@@ -2,6 +2,17 @@
 
 use std::ops::Range;
 
+/// Who factors a panel, and how.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Panels {
+    /// Every rank, each for itself. The width is 1, and there is one layer.
+    Columns,
+    /// A few ranks, by TSQR.
+    Thin,
+    /// All ranks, by rect-QR.
+    Wide,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Parameters {
     /// The band-width `b`, which is the width of a panel too.
@@ -13,8 +24,7 @@ pub struct Parameters {
     /// How many panels' updates are aggregated before they are applied. One is the right-looking
     /// algorithm, and all of them the paper's left-looking one.
     pub depth: usize,
-    /// Whether panels go to rect-QR on all ranks, rather than to TSQR on a few.
-    pub wide_panels: bool,
+    pub panels: Panels,
     /// The most ranks that share a thin panel.
     pub panel_ranks: usize,
     /// Whether ranks apply the update while others factor the next panel. Otherwise, on one layer,
@@ -64,14 +74,14 @@ impl Parameters {
 
     /// Teams take turns, which spreads the traffic of their trees and the reflectors that they keep.
     pub fn panel_teams(self, order: usize) -> impl Iterator<Item = PanelTeam> {
-        let among = self.ranks();
+        let (among, is_wide) = (self.ranks(), self.panels == Panels::Wide);
         let mut next = 0;
         (0..order).step_by(self.width).map(move |start| {
             let end = order.min(start + self.width);
             let (first, size) = (next, self.team_size(order - end));
             // Skipping a rank keeps the same few from leading every time.
             next = (first + size + usize::from(size + 1 < among)) % among;
-            PanelTeam { columns: start..end, is_wide: self.wide_panels, first, size, among }
+            PanelTeam { columns: start..end, is_wide, first, size, among }
         })
     }
 }

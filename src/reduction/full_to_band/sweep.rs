@@ -12,14 +12,13 @@ use super::Triangle;
 use super::grid::Sides;
 use super::update::Update;
 use crate::comm::add;
-use crate::kernel::{Cpu, Matrix, Real, Scalar, adjoint, tile_at};
+use crate::kernel::{Cpu, Matrix, Real, Scalar, adjoint, tile_at, two_sided};
 use crate::layout::Stripe;
 
 const TILE_ROWS: usize = 48;
 
-/// Six AVX-512 vectors.
 pub fn stripe_width(scalar_bytes: usize) -> usize {
-    384 / scalar_bytes
+    two_sided::ROW_BYTES / scalar_bytes
 }
 
 /// Applies `update` to the triangle from `start` on.

@@ -22,15 +22,16 @@ fn is_a_similarity<T: Scalar>(team: &Team, content: &Array2<T>, parameters: &Par
 fn random_parameters(rng: &mut fastrand::Rng, ranks: usize) -> Parameters {
     let layers = rng.usize(1..=ranks.min(4));
     let rows = rng.usize(1..=ranks / layers);
+    let width = [1, 2, 5, 8, 19, 70][rng.usize(..6)];
     Parameters {
-        width: [1, 2, 5, 8, 19, 70][rng.usize(..6)],
+        width,
         rows,
         cols: ranks / layers / rows,
         layers,
         depth: [1, 1, 2, 3, usize::MAX][rng.usize(..5)],
         panel_ranks: rng.usize(1..9),
         overlap: rng.bool(),
-        wide_panels: rng.u8(..4) == 0,
+        panels: if rng.u8(..4) == 0 { Panels::Wide } else { Panels::Thin },
         vector_rows: rng.usize(1..=ranks),
     }
 }
@@ -47,6 +48,31 @@ fn any_grid_depth_and_width_gives_a_similar_band() {
         for _ in 0..8 {
             for_each_scalar!(check(team, &mut rng));
         }
+    });
+}
+
+#[test]
+fn columns_give_a_similar_tridiagonal_matrix() {
+    fn check<T: Scalar>(team: &Team, rng: &mut fastrand::Rng) {
+        let random = [1, 2, 3, 17, 32, 131].map(|n| random_hermitian::<T>(n, rng.u64(..)));
+        let hard = hard_matrices::<T>(50, 8).into_iter().map(|(_, matrix)| matrix);
+        for matrix in random.into_iter().chain(hard) {
+            let rows = rng.usize(1..=team.size());
+            let parameters = Parameters {
+                width: 1,
+                rows,
+                cols: team.size() / rows,
+                layers: 1,
+                depth: [1, 5, 16, usize::MAX][rng.usize(..4)],
+                panels: Panels::Columns,
+                ..random_parameters(rng, team.size())
+            };
+            is_a_similarity(team, &matrix, &parameters);
+        }
+    }
+    on_teams(&[1, 2, 5], |team| {
+        let mut rng = fastrand::Rng::with_seed(team.size() as u64);
+        for_each_scalar!(check(team, &mut rng));
     });
 }
 

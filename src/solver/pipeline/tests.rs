@@ -1,7 +1,7 @@
 use ndarray::Array2;
 
 use super::*;
-use crate::comm::Traffic;
+use crate::comm::{Traffic, World};
 use crate::kernel::{Arena, Cpu, Isa, Real};
 use crate::layout::{Axis, Dense, Layout, Transfer};
 use crate::plan::{Bands, Cost, Plan, Request, Size};
@@ -16,7 +16,7 @@ fn request<T: Scalar>(
 ) -> Request {
     let (ranks, scalar_bytes, is_complex) = (team.size(), size_of::<T>(), T::IS_COMPLEX);
     let size = Size { order, vectors, ranks, threads: 1, scalar_bytes, is_complex };
-    Request { size, generalized: false, memory: None, layers: Some(layers), bands }
+    Request { layers: Some(layers), bands, ..Request::new(size) }
 }
 
 fn run<T: Scalar>(
@@ -72,37 +72,43 @@ fn random_plans_give_lapacks_eigenpairs() {
     });
 }
 
+fn assert_predicted(world: &World, [order, vectors, layers]: [usize; 3], bands: Option<Bands>) {
+    let mut cpu = Cpu::new(Isa::best(), 1);
+    let request = request::<f64>(&Team::new(world, &cpu), order, vectors, layers, bands);
+    let plan = Plan::choose(&request);
+    let cyclic = || Axis::cyclic(order, 8, world.size().isqrt());
+    let layout = Layout::new(cyclic(), cyclic());
+    let a = distribute(&Team::new(world, &cpu), &random_matrix::<f64>(order, order, 9), layout);
+    cpu.set_arena(Arena::reserve(plan.memory(&request)).unwrap());
+    let (team, before) = (Team::new(world, &cpu), world.traffic());
+    run(&team, &request, &a, 0..vectors);
+    assert_eq!(cpu.arena().overflow(), 0, "{plan}");
+
+    let Traffic { bytes_sent, bytes_received, messages_sent } = world.traffic() - before;
+    let mut busiest = [bytes_sent.max(bytes_received) / 8, messages_sent];
+    team.combine(&mut busiest, |ours, theirs| {
+        (0..2).for_each(|k| ours[k] = ours[k].max(theirs[k]))
+    });
+    let stages = plan.stages(&request).into_iter().filter(|(name, _)| *name != stage::RETURN);
+    let model: Cost = stages.map(|(_, cost)| cost).sum();
+    let ratios = [model.words / busiest[0] as f64, model.messages / busiest[1] as f64];
+    assert!((ratios[0] - 1.0).abs() < 0.1 && (ratios[1] - 1.0).abs() < 0.25, "{plan}: {ratios:?}");
+}
+
 #[test]
 fn the_model_predicts_the_counters_and_bounds_the_memory() {
     on_world(16, |world| {
-        for (order, vectors, layers) in [(800, 0, 1), (800, 0, 4), (640, 640, 1), (640, 100, 2)] {
-            let mut cpu = Cpu::new(Isa::best(), 1);
-            let request = request::<f64>(&Team::new(&world, &cpu), order, vectors, layers, None);
-            let plan = Plan::choose(&request);
-            let layout = Layout::new(Axis::cyclic(order, 8, 4), Axis::cyclic(order, 8, 4));
-            let a = distribute(
-                &Team::new(&world, &cpu),
-                &random_matrix::<f64>(order, order, 9),
-                layout,
-            );
-            cpu.set_arena(Arena::reserve(plan.memory(&request)).unwrap());
-            let (team, before) = (Team::new(&world, &cpu), world.traffic());
-            run(&team, &request, &a, 0..vectors);
-            assert_eq!(cpu.arena().overflow(), 0, "{plan}");
+        for case in [[800, 0, 1], [800, 0, 4], [640, 640, 1], [640, 100, 2]] {
+            assert_predicted(&world, case, None);
+        }
+    });
+}
 
-            let Traffic { bytes_sent, bytes_received, messages_sent } = world.traffic() - before;
-            let mut busiest = [bytes_sent.max(bytes_received) / 8, messages_sent];
-            team.combine(&mut busiest, |ours, theirs| {
-                (0..2).for_each(|k| ours[k] = ours[k].max(theirs[k]))
-            });
-            let stages =
-                plan.stages(&request).into_iter().filter(|(name, _)| *name != stage::RETURN);
-            let model: Cost = stages.map(|(_, cost)| cost).sum();
-            let ratios = [model.words / busiest[0] as f64, model.messages / busiest[1] as f64];
-            assert!(
-                (ratios[0] - 1.0).abs() < 0.1 && (ratios[1] - 1.0).abs() < 0.25,
-                "{plan}: {ratios:?}"
-            );
+#[test]
+fn the_model_does_so_for_single_columns_too() {
+    on_world(4, |world| {
+        for case in [[1000, 0, 1], [640, 640, 1]] {
+            assert_predicted(&world, case, Some(Bands::Widths(vec![1])));
         }
     });
 }

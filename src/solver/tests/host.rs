@@ -20,7 +20,7 @@ fn generalized_case<T: Scalar>(solver: &Solver, order: usize) -> Case<T> {
 
 /// Whatever the machine has.
 fn use_threads(solver: &mut Solver, threads: usize) {
-    solver.resources.cores = threads;
+    solver.resources.host.cores = threads;
     solver.set("threads", &threads.to_string()).unwrap();
 }
 
@@ -65,7 +65,7 @@ fn blas_has_one_thread_during_a_solve_and_its_own_afterwards() {
 fn threads_are_capped_by_the_rank_with_the_fewest_cores() {
     on_solver(2, |solver| {
         use_threads(solver, 8);
-        solver.resources.cores = 3 - solver.world().rank();
+        solver.resources.host.cores = 3 - solver.world().rank();
         generalized_case::<f64>(solver, 10).solve(solver).unwrap();
         assert_eq!(solver.resources.cpu.threads(), 2);
     });
@@ -77,9 +77,12 @@ fn the_bits_repeat_with_threads() {
         use_threads(solver, 3);
         solver.set("reuse_overlap", "0").unwrap();
         let case = generalized_case::<f64>(solver, 260);
-        let first = case.solve(solver).unwrap();
-        assert_eq!(solver.resources.cpu.threads(), 3);
-        (0..3).for_each(|_| assert!(case.solve(solver).unwrap() == first));
+        for bands in ["1", "16"] {
+            solver.set("bands", bands).unwrap();
+            let first = case.solve(solver).unwrap();
+            assert_eq!(solver.resources.cpu.threads(), 3);
+            (0..3).for_each(|_| assert!(case.solve(solver).unwrap() == first));
+        }
     });
 }
 
@@ -88,7 +91,7 @@ fn ranks_with_different_kernels_return_the_same_bits() {
     on_solver(3, |solver| {
         let isa = Isa::ALL[solver.world().rank()].min(Isa::best());
         solver.resources.best_isa = isa;
-        for bands in ["8", "12,3"] {
+        for bands in ["1", "8", "12,3"] {
             solver.set("bands", bands).unwrap();
             for (_, a) in hard_matrices::<f64>(70, 4) {
                 let (values, vectors) = Case::new(solver, a.clone()).solve(solver).unwrap();

@@ -86,8 +86,8 @@ fn other_grids_on_the_node_lead_to_a_leaner_plan_but_not_to_an_error() {
     on_solver(4, |solver| {
         solver.set("layers", "4").unwrap();
         let alone = prepare(solver, 3000).unwrap().1;
-        solver.resources = Resources::new();
         set_variable("OMPI_COMM_WORLD_LOCAL_SIZE", "1000000");
+        solver.resources = Resources::new();
         assert!(prepare(solver, 3000).unwrap().1 < alone);
     });
 }

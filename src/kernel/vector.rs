@@ -1,4 +1,4 @@
-//! Operations on short contiguous vectors, to be inlined into a kernel.
+//! Operations on contiguous vectors, to be inlined into a kernel.
 
 use num_traits::{One, Zero};
 
@@ -80,6 +80,35 @@ pub fn add_multiple<T: Scalar, S: Simd<T::Real>>(
         unsafe {
             let multiple = scaled(simd, alpha, simd.load(y.as_ptr().cast()));
             simd.store(sum.as_mut_ptr().cast(), simd.add(simd.load(x.as_ptr().cast()), multiple));
+        }
+    }
+}
+
+/// Adds `alpha x` to `sum` for each of the `terms`, on whole SIMD vectors.
+#[inline(always)]
+pub fn accumulate<T: Scalar, S: Simd<T::Real>, const N: usize>(
+    simd: S,
+    sum: &mut [T],
+    terms: [(T, &[T]); N],
+) {
+    let mut factors = [[simd.splat(Zero::zero()); 2]; N];
+    for (factor, (alpha, x)) in factors.iter_mut().zip(terms) {
+        assert_eq!(x.len(), sum.len());
+        *factor = [simd.splat(alpha.re()), simd.splat_pair(-alpha.im(), alpha.im())];
+    }
+    let lanes = lanes::<T, S>();
+    for (index, sum) in sum.chunks_exact_mut(lanes).enumerate() {
+        // SAFETY: a chunk is one vector, and each `x` is as long as `sum`.
+        unsafe {
+            let mut total = simd.load(sum.as_ptr().cast());
+            for k in 0..N {
+                let x = simd.load(terms[k].1.as_ptr().add(index * lanes).cast());
+                total = simd.mul_add(x, factors[k][0], total);
+                if T::IS_COMPLEX {
+                    total = simd.mul_add(simd.swap_pairs(x), factors[k][1], total);
+                }
+            }
+            simd.store(sum.as_mut_ptr().cast(), total);
         }
     }
 }

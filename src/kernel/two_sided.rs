@@ -1,0 +1,121 @@
+//! A narrow row-major stripe `A` times a vector on each side, in one pass: `A u` and `A^H u`.
+//!
+//! With 4 flops an entry, it runs at the speed at which the stripe arrives.
+
+use num_traits::{One, Zero};
+
+use super::simd::{Kernel, Simd, prefetch};
+use super::vector::times_i;
+use super::{Cpu, Scalar};
+
+/// A row of a stripe: six AVX-512 vectors.
+pub const ROW_BYTES: usize = 384;
+/// A row's vectors, if they are the narrowest.
+const MOST_VECTORS: usize = ROW_BYTES / 16;
+/// One line of each row is asked for this far ahead, which starts the hardware on each new page.
+const AHEAD_BYTES: usize = 8192;
+
+/// The entries of `u` and of `w` at a stripe's rows, or at its columns.
+pub struct Side<'a, T> {
+    pub u: &'a [T],
+    pub w: &'a mut [T],
+}
+
+/// `rows.w += A cols.u` and `cols.w += A^H rows.u`.
+pub fn multiply<T: Scalar>(cpu: &Cpu, a: &[T], rows: Side<'_, T>, cols: Side<'_, T>) {
+    let width = ROW_BYTES / size_of::<T>();
+    assert!(cols.u.len() == width && cols.w.len() == width);
+    assert!(rows.w.len() == rows.u.len() && a.len() == rows.u.len() * width);
+    cpu.vectorize(Product { a, rows, cols });
+}
+
+/// Made only by [`multiply`], from slices whose lengths agree.
+struct Product<'a, 'r, 'c, T> {
+    a: &'a [T],
+    rows: Side<'r, T>,
+    cols: Side<'c, T>,
+}
+
+impl<T: Scalar> Kernel<T::Real> for Product<'_, '_, '_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd<T::Real>>(self, simd: S) {
+        let vectors = ROW_BYTES / size_of::<S::Vector>();
+        let conjugation = simd.splat_pair(One::one(), -T::Real::one());
+        // For each vector of a row, the terms with the real parts of `u` and with the imaginary ones.
+        let mut sums = [[simd.splat(Zero::zero()); 2]; MOST_VECTORS];
+        // Lane by lane, a row times these adds up to the two parts of its product with `u`.
+        let mut factors = sums;
+        for (k, factor) in factors[..vectors].iter_mut().enumerate() {
+            // SAFETY: `cols.u` is as long as a row.
+            let u = unsafe { simd.load(self.cols.u.as_ptr().cast::<T::Real>().add(k * S::LANES)) };
+            *factor =
+                [if T::IS_COMPLEX { simd.mul(u, conjugation) } else { u }, simd.swap_pairs(u)];
+        }
+
+        // Row by row, since the hardware fetches ahead best when it reads in order.
+        let rows = self.a.chunks_exact(ROW_BYTES / size_of::<T>());
+        for (row, (u, w)) in rows.zip(self.rows.u.iter().zip(self.rows.w)) {
+            let weights = [simd.splat(u.re()), simd.splat(u.im())];
+            let mut dots = [simd.splat(Zero::zero()); 2];
+            prefetch(row.as_ptr().wrapping_byte_add(AHEAD_BYTES));
+            for k in 0..vectors {
+                // SAFETY: this is one of the row's vectors.
+                let entries =
+                    unsafe { simd.load(row.as_ptr().cast::<T::Real>().add(k * S::LANES)) };
+                for part in 0..T::PARTS {
+                    dots[part] = simd.mul_add(entries, factors[k][part], dots[part]);
+                    sums[k][part] = simd.mul_add(entries, weights[part], sums[k][part]);
+                }
+            }
+            *w += T::from_parts(simd.sum(dots[0]), simd.sum(dots[1]));
+        }
+
+        for (k, &[mut sum, of_imaginary]) in sums[..vectors].iter().enumerate() {
+            if T::IS_COMPLEX {
+                sum = simd.mul(simd.sub(sum, times_i::<T, S>(simd, of_imaginary)), conjugation);
+            }
+            // SAFETY: `cols.w` is as long as a row.
+            unsafe {
+                let w = self.cols.w.as_mut_ptr().cast::<T::Real>().add(k * S::LANES);
+                simd.store(w, simd.add(simd.load(w), sum));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::s;
+
+    use super::*;
+    use crate::testing::{adjoint_of, assert_close, cpus, for_each_scalar, random_matrix};
+
+    fn matches_the_plain_products<T: Scalar>(cpu: &Cpu, height: usize) {
+        let width = ROW_BYTES / size_of::<T>();
+        let a = random_matrix::<T>(height, width, 1).as_standard_layout().into_owned();
+        let [u, mut w] = [2, 3].map(|seed| random_matrix::<T>(height + width, 1, seed));
+        let mut expected = w.clone();
+        expected
+            .slice_mut(s![..height, ..])
+            .scaled_add(T::one(), &a.dot(&u.slice(s![height.., ..])));
+        let from_rows = adjoint_of(&a).dot(&u.slice(s![..height, ..]));
+        expected.slice_mut(s![height.., ..]).scaled_add(T::one(), &from_rows);
+
+        let u = u.as_slice().unwrap().split_at(height);
+        let halves = w.as_slice_mut().unwrap().split_at_mut(height);
+        let (rows, cols) = (Side { u: u.0, w: halves.0 }, Side { u: u.1, w: halves.1 });
+        multiply(cpu, a.as_slice().unwrap(), rows, cols);
+        assert_close(&w, &expected, (height + width) as f64);
+    }
+
+    #[test]
+    fn every_kernel_matches_the_plain_products() {
+        for cpu in &cpus() {
+            for height in [0, 1, 2, 7, 40] {
+                for_each_scalar!(matches_the_plain_products(cpu, height));
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! The cost of full-to-band when its panels are single columns that every rank has.
+
+use super::full_to_band::{COPY, collective, pass, sum_over, triangle_words};
+use crate::plan::{Cost, Size};
+use crate::reduction::full_to_band::Parameters;
+
+/// What a thread keeps of the triangle in the caches from one column to the next.
+const CACHE_BYTES: f64 = 8e6;
+/// What a column costs whatever its length, and for each of its reals, in flops of a product.
+const COLUMN_EFFORT: f64 = 100_000.0;
+const ENTRY_EFFORT: f64 = 200.0;
+/// How much slower than a matrix product the flops on vectors are, when those come from the cache.
+const PRODUCT_SLOWDOWN: f64 = 1.3;
+const CORRECTION_SLOWDOWN: f64 = 3.0;
+
+pub fn reduction(size: &Size, parameters: &Parameters) -> Cost {
+    let (n, depth) = (size.order, parameters.depth);
+    let count = n.saturating_sub(1);
+    let columns = sum_over(count, |done| column(size, parameters, (count - done) as f64));
+    let flushes = sum_over(count / depth, |done| {
+        let (rows, thickness) = ((count - (done + 1) * depth) as f64, 2.0 * depth as f64);
+        let copies = Cost { effort: 4.0 * COPY * rows * thickness, ..Cost::default() };
+        copies + pass(size, parameters, rows, thickness, 2.0 * thickness)
+    });
+
+    let kept = if size.vectors > 0 { n * n / 2 / size.ranks + (depth + 8) * n } else { 0 };
+    let working = (n + 16) * (10 * depth.min(n) + 10 + size.threads) + kept;
+    let peak_words = triangle_words(size, parameters) + working as f64;
+    columns + flushes + Cost { peak_words, kept_words: kept as f64, ..Cost::default() }
+}
+
+/// One column with `rows` rows below the diagonal.
+fn column(size: &Size, parameters: &Parameters, rows: f64) -> Cost {
+    let (weight, threads) = (size.flop_weight(), size.threads as f64);
+    let entries = rows * rows / 2.0 / parameters.ranks() as f64;
+    let product = weight * 4.0 * entries;
+    let correction = weight * 6.0 * rows * parameters.depth as f64 / size.ranks as f64;
+    let local = Cost {
+        flops: product + correction,
+        effort: (PRODUCT_SLOWDOWN * product + CORRECTION_SLOWDOWN * correction) / threads
+            + ENTRY_EFFORT * rows * weight.sqrt()
+            + COLUMN_EFFORT,
+        cache_words: entries,
+        awaited_words: (entries - CACHE_BYTES * threads / size.scalar_bytes as f64).max(0.0),
+        ..Cost::default()
+    };
+    local + collective(2.0 * rows, size.ranks).times(2.0)
+}

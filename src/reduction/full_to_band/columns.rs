@@ -1,0 +1,194 @@
+//! The reduction to a band of width 1 on a few ranks, where a panel is one column and every rank
+//! has all of it.
+//!
+//! It leaves no bulges to chase, and none to take the eigenvectors back through. In return each
+//! column costs a pass over the triangle at the speed of memory, and one sum over the team of two
+//! columns: `A u` and the next panel.
+
+use std::ops::Range;
+
+use ndarray::s;
+
+use super::grid::Sides;
+use super::update::Update;
+use super::{Parameters, Reflectors, Triangle, column_product, sweep};
+use crate::comm::Team;
+use crate::kernel::{Cpu, Matrix, Real, Scalar, assign, column};
+use crate::layout::{Axis, Band, Dense, Layout};
+
+/// Columns begin and end at multiples of this, which makes them whole SIMD vectors.
+const ALIGNMENT: usize = 16;
+
+pub fn reduce<T: Scalar>(
+    team: &Team<'_>,
+    mut a: Triangle<T>,
+    parameters: &Parameters,
+    band: &mut Band<T>,
+    mut reflectors: Option<&mut Reflectors<T>>,
+) {
+    let (cpu, n) = (team.cpu, a.shape().0);
+    let mut next = cpu.buffer(n.next_multiple_of(ALIGNMENT));
+    Stored::new(cpu, &a, 0..n.min(1)).add_column(0, 0, &mut next);
+    team.sum(&mut next);
+
+    let count = n.saturating_sub(1);
+    for first in (0..count).step_by(parameters.depth) {
+        let mut group =
+            Group::new(cpu, n, first..count.min(first.saturating_add(parameters.depth)));
+        group.eliminate(team, &mut a, &mut next[group.top..], band);
+        group.flush(cpu, &mut a);
+        if let Some(reflectors) = &mut reflectors {
+            reflectors.push(group.share_of_u(team, n));
+        }
+    }
+    if n > 0 {
+        record(band, n - 1, [next[n - 1], T::zero()]);
+    }
+}
+
+/// Puts a column's diagonal entry and the one below it into the band.
+fn record<T: Scalar>(band: &mut Band<T>, column: usize, entries: [T; 2]) {
+    for col in band.local_cols(column..column + 1) {
+        band.local.entries.column_mut(col).assign(&ndarray::aview1(&entries));
+    }
+}
+
+/// The columns whose updates are aggregated, with their `U` and `V` from row `top` on.
+struct Group<T: 'static> {
+    columns: Range<usize>,
+    top: usize,
+    u: Matrix<T>,
+    v: Matrix<T>,
+}
+
+impl<T: Scalar> Group<T> {
+    fn new(cpu: &Cpu, order: usize, columns: Range<usize>) -> Self {
+        let top = columns.start / ALIGNMENT * ALIGNMENT;
+        let [u, v] = [(); 2].map(|()| {
+            cpu.row_major_scratch(columns.len(), order.next_multiple_of(ALIGNMENT) - top)
+                .transposed()
+        });
+        Self { columns, top, u, v }
+    }
+
+    /// `next` brings the first of the columns up to date, and leaves with the one after the last.
+    fn eliminate(
+        &mut self,
+        team: &Team<'_>,
+        a: &mut Triangle<T>,
+        next: &mut [T],
+        band: &mut Band<T>,
+    ) {
+        let (cpu, top, len) = (team.cpu, self.top, next.len());
+        let (rank, ranks) = (team.rank(), team.size());
+        let stored = Stored::new(cpu, a, self.columns.start + 1..self.columns.end + 1);
+        scale_diagonal(a, self.columns.start, 0.5);
+        let mut product = column_product::Product::new(cpu, a, top);
+        let mut sums = cpu.scratch(2 * len);
+
+        for (index, column) in self.columns.clone().enumerate() {
+            let pivot = column + 1 - top;
+            let (earlier_u, u) =
+                self.u.entries_mut()[..(index + 1) * len].split_at_mut(index * len);
+            let (earlier_v, v) =
+                self.v.entries_mut()[..(index + 1) * len].split_at_mut(index * len);
+            u[..pivot].fill(T::zero());
+            u[pivot..].copy_from_slice(&next[pivot..]);
+            let (tau, below) = column::reflector(u, pivot);
+            record(band, column, [next[pivot - 1], below]);
+
+            sums.fill(T::zero());
+            let (w, following) = sums.split_at_mut(len);
+            product.add_terms(a, column + 1, u, w, |w| {
+                stored.add_column(column + 1, top, following);
+                let updates = earlier_u.chunks(len).zip(earlier_v.chunks(len));
+                for (x, y) in updates.skip(rank).step_by(ranks) {
+                    column::correct(cpu, [x, y], u, pivot, w, following);
+                }
+            });
+            team.sum(&mut sums);
+
+            v[..pivot].fill(T::zero());
+            v[pivot..].copy_from_slice(&sums[pivot..len]);
+            next.copy_from_slice(&sums[len..]);
+            column::finish(u, tau, pivot, v, next);
+        }
+        scale_diagonal(a, self.columns.start, 2.0);
+    }
+
+    /// Applies the updates to all columns that have not been taken out.
+    fn flush(&self, cpu: &Cpu, a: &mut Triangle<T>) {
+        let (start, n) = (self.columns.end + 1, a.shape().0);
+        let globals = Sides {
+            rows: a.global_rows().split_off(a.local_rows(start..n).start),
+            cols: a.global_cols().split_off(a.local_cols(start..n).start),
+        };
+        let pick = |factor: &Matrix<T>, rows: &[usize]| {
+            let mut picked = cpu.row_major_scratch(rows.len(), factor.ncols());
+            if let [first, ..] = *rows {
+                let step = rows.get(1).map_or(n, |second| second - first);
+                assign(&mut picked, &factor.slice(s![first - self.top..n - self.top; step, ..]));
+            }
+            picked
+        };
+        let [u, v] = [&self.u, &self.v].map(|factor| Sides {
+            rows: pick(factor, &globals.rows),
+            cols: pick(factor, &globals.cols),
+        });
+        let shape = (a.local_rows(0..n).len(), a.local_cols(0..n).len());
+        let mut update = Update::new(cpu, shape, 2 * self.columns.len());
+        update.push(u, v);
+        sweep::update(cpu, a, start, &update);
+    }
+
+    /// `U` in blocks of rows, of which this rank keeps one.
+    fn share_of_u(&self, team: &Team<'_>, order: usize) -> Dense<T> {
+        let start = self.columns.start + 1;
+        let rows = Axis::blocked(order - start, team.size());
+        let first = start - self.top + (0..team.rank()).map(|part| rows.count(part)).sum::<usize>();
+        let local = team.cpu.copy(&self.u.slice(s![first..first + rows.count(team.rank()), ..]));
+        Dense::new(team.rank(), Layout::new(rows, Axis::whole(self.columns.len())), local)
+    }
+}
+
+/// This rank's entries of a few columns, copied out of their stripes.
+struct Stored<T: 'static> {
+    rows: Vec<usize>,
+    cols: Vec<usize>,
+    entries: Matrix<T>,
+}
+
+impl<T: Scalar> Stored<T> {
+    fn new(cpu: &Cpu, a: &Triangle<T>, columns: Range<usize>) -> Self {
+        let (rows, cols) = (a.local_rows(columns.start..a.shape().0), a.local_cols(columns));
+        let mut entries = cpu.matrix(rows.len(), cols.len());
+        a.local.copy_block(rows.start, cols.clone(), &mut entries);
+        Self { rows: a.global_rows()[rows].to_vec(), cols: a.global_cols()[cols].to_vec(), entries }
+    }
+
+    /// Adds them to `sums`, which begin at row `top`. Those above the diagonal mean nothing.
+    fn add_column(&self, column: usize, top: usize, sums: &mut [T]) {
+        if let Ok(col) = self.cols.binary_search(&column) {
+            for (row, &entry) in self.rows.iter().zip(self.entries.column(col)) {
+                sums[row - top] += entry;
+            }
+        }
+    }
+}
+
+/// From `start` on, scales the diagonal and clears what the stripes hold above it. With a half, the
+/// stripes become the `L` in `A = L + L^H`.
+fn scale_diagonal<T: Scalar>(a: &mut Triangle<T>, start: usize, factor: f64) {
+    let (rows, cols) = (a.global_rows(), a.global_cols());
+    for mut stripe in a.local.iter_mut().filter(|stripe| cols[stripe.cols.end - 1] >= start) {
+        let cols = &cols[stripe.cols];
+        let crossing = rows[stripe.first_row..].iter().take_while(|&row| Some(row) <= cols.last());
+        for (row, mut entries) in crossing.zip(stripe.entries.rows_mut()) {
+            let end = cols.partition_point(|col| col <= row);
+            entries.slice_mut(s![end..]).fill(T::zero());
+            if cols[..end].last() == Some(row) {
+                entries[end - 1] = T::from_real(entries[end - 1].re() * Real::of(factor));
+            }
+        }
+    }
+}
