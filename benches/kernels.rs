@@ -9,7 +9,7 @@ use eig25d::internals::blas::{Op, Side};
 use eig25d::internals::bulge::{BlockShape, Chaser, ReflectorBatch, SWEEP_MULTIPLE};
 use eig25d::internals::cauchy::{self, Points};
 use eig25d::internals::secular::{self, Point};
-use eig25d::internals::{Cpu, Isa, Matrix, SerialBlas, adjoint, triangular};
+use eig25d::internals::{Cpu, Isa, Matrix, SerialBlas, adjoint, triangular, two_sided};
 
 /// A typical band-width.
 const BAND: usize = 32;
@@ -21,11 +21,12 @@ const POLES: usize = 2048;
 /// Returns flops a second. A division counts as one flop, and a multiply-add as two.
 type Measurement = fn(&Cpu) -> f64;
 
-const KERNELS: [(&str, Measurement); 10] = [
+const KERNELS: [(&str, Measurement); 11] = [
     ("tile update", |cpu| product(cpu, TILE, TILE, 2 * BAND)),
     ("tile times panel", |cpu| product(cpu, TILE, BAND, TILE)),
     ("adjoint tile times panel", adjoint_product),
     ("tall panel times square", |cpu| product(cpu, 2000, BAND, BAND)),
+    ("stripe times columns", two_sided_product),
     ("triangular solve", triangular_solve),
     ("chase step", chase_step),
     ("reflector application", reflector_application),
@@ -85,6 +86,17 @@ fn adjoint_product(cpu: &Cpu) -> f64 {
     let [tile, panel, mut sum] = [TILE, BAND, BAND].map(|cols| row_major(cpu, TILE, cols));
     rate(2 * TILE * TILE * BAND, || {
         cpu.gemm(1.0, adjoint(tile.view()), panel.view(), 1.0, &mut sum)
+    })
+}
+
+fn two_sided_product(cpu: &Cpu) -> f64 {
+    let (height, width) = (2000, two_sided::ROW_BYTES / size_of::<f64>());
+    let [stripe, u] = [width, 1].map(|cols| row_major(cpu, height, cols));
+    let (mut w_rows, mut w_cols) = (cpu.buffer(height), cpu.buffer(width));
+    rate(4 * height * width, || {
+        let rows = two_sided::Side { u: u.entries(), w: &mut w_rows };
+        let cols = two_sided::Side { u: &u.entries()[..width], w: &mut w_cols };
+        two_sided::multiply(cpu, stripe.entries(), rows, cols);
     })
 }
 

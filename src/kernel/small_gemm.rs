@@ -5,6 +5,7 @@
 //! sums are combined at the end; the inner loop is thus the same for all four types.
 
 use std::ops::Range;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use ndarray::ArrayRef2;
 use num_traits::{One, Zero};
@@ -162,26 +163,29 @@ impl<T: Scalar> Product<T> {
             self.upcoming.swap(0, 1);
         }
         let Range { start: mut ahead, end } = self.upcoming[0];
-        for _ in 0..self.depth {
+        // A turn fetches one line, and with narrow vectors takes several steps to earn its overhead.
+        let steps = if S::REGISTERS < 32 { 4 } else { 1 };
+        for _ in 0..self.depth / steps {
             if ahead < end {
                 prefetch(ahead);
                 ahead = ahead.wrapping_add(CACHE_LINE);
             }
-            let mut column = [zero; VECTORS];
-            for (k, vector) in column.iter_mut().enumerate() {
-                // SAFETY: these are the block's rows in a column of `A`.
-                *vector = unsafe { load::<_, S, PARTIAL>(simd, a.add(k * S::LANES), lanes) };
-            }
-            for (j, sum) in sums.iter_mut().enumerate() {
-                let offset = (j / T::PARTS) as isize * self.b_col_step + (j % T::PARTS) as isize;
-                // SAFETY: this is one of the block's columns in a row of `B`.
-                let factor = simd.splat(unsafe { *b.offset(offset) });
-                for k in 0..VECTORS {
-                    sum[k] = simd.mul_add(column[k], factor, sum[k]);
+            for _ in 0..steps {
+                // SAFETY: the two loops take `depth` steps from the block's first column and row.
+                unsafe {
+                    self.step::<S, VECTORS, PARTIAL, SUMS>(simd, (&mut a, &mut b), lanes, &mut sums)
+                };
+                // Loads that the compiler took from the next step would push sums out of registers.
+                if steps > 1 {
+                    compiler_fence(Ordering::SeqCst);
                 }
             }
-            a = a.wrapping_offset(self.a_step);
-            b = b.wrapping_offset(self.b_step);
+        }
+        for _ in 0..self.depth % steps {
+            // SAFETY: as above.
+            unsafe {
+                self.step::<S, VECTORS, PARTIAL, SUMS>(simd, (&mut a, &mut b), lanes, &mut sums)
+            };
         }
         self.upcoming[0].start = ahead;
 
@@ -209,6 +213,40 @@ impl<T: Scalar> Product<T> {
             }
         }
         SUMS / T::PARTS
+    }
+
+    /// Adds the product of the column at `a` and the row at `b` to `sums`, and moves both on.
+    ///
+    /// # Safety
+    /// They are a block's rows in a column of `A`, and its columns in a row of `B`.
+    #[inline(always)]
+    unsafe fn step<
+        S: Simd<T::Real>,
+        const VECTORS: usize,
+        const PARTIAL: bool,
+        const SUMS: usize,
+    >(
+        &self,
+        simd: S,
+        (a, b): (&mut *const T::Real, &mut *const T::Real),
+        lanes: usize,
+        sums: &mut [[S::Vector; VECTORS]; SUMS],
+    ) {
+        let mut column = [simd.splat(Zero::zero()); VECTORS];
+        for (k, vector) in column.iter_mut().enumerate() {
+            // SAFETY: the caller vouches for the rows.
+            *vector = unsafe { load::<_, S, PARTIAL>(simd, a.add(k * S::LANES), lanes) };
+        }
+        for (j, sum) in sums.iter_mut().enumerate() {
+            let offset = (j / T::PARTS) as isize * self.b_col_step + (j % T::PARTS) as isize;
+            // SAFETY: the caller vouches for the columns.
+            let factor = simd.splat(unsafe { *b.offset(offset) });
+            for k in 0..VECTORS {
+                sum[k] = simd.mul_add(column[k], factor, sum[k]);
+            }
+        }
+        *a = a.wrapping_offset(self.a_step);
+        *b = b.wrapping_offset(self.b_step);
     }
 
     /// The factors, lane by lane, of `A Re(B)` and of `A Im(B)` with its pairs swapped.

@@ -4,7 +4,8 @@
 
 use num_traits::{One, Zero};
 
-use super::simd::{Kernel, Simd, prefetch};
+use super::memory::CACHE_LINE;
+use super::simd::{Kernel, Simd, prefetch, prefetch_near};
 use super::vector::times_i;
 use super::{Cpu, Scalar};
 
@@ -12,8 +13,11 @@ use super::{Cpu, Scalar};
 pub const ROW_BYTES: usize = 384;
 /// A row's vectors, if they are the narrowest.
 const MOST_VECTORS: usize = ROW_BYTES / 16;
-/// One line of each row is asked for this far ahead, which starts the hardware on each new page.
-const AHEAD_BYTES: usize = 8192;
+/// The hardware fetches ahead of rows that are read in order, once a line this far on has started it
+/// on each new page.
+const PAGES_AHEAD_BYTES: usize = 8192;
+/// It loses track of several rows at a time, so each of their lines is asked for, this far ahead.
+const LINES_AHEAD_BYTES: usize = 3072;
 
 /// The entries of `u` and of `w` at a stripe's rows, or at its columns.
 pub struct Side<'a, T> {
@@ -36,14 +40,16 @@ struct Product<'a, 'r, 'c, T> {
     cols: Side<'c, T>,
 }
 
+/// For each vector of a row, one for the real parts of `u` and one for the imaginary parts.
+type Pairs<V> = [[V; 2]; MOST_VECTORS];
+
 impl<T: Scalar> Kernel<T::Real> for Product<'_, '_, '_, T> {
     type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd<T::Real>>(self, simd: S) {
+    fn run<S: Simd<T::Real>>(mut self, simd: S) {
         let vectors = ROW_BYTES / size_of::<S::Vector>();
         let conjugation = simd.splat_pair(One::one(), -T::Real::one());
-        // For each vector of a row, the terms with the real parts of `u` and with the imaginary ones.
         let mut sums = [[simd.splat(Zero::zero()); 2]; MOST_VECTORS];
         // Lane by lane, a row times these adds up to the two parts of its product with `u`.
         let mut factors = sums;
@@ -54,23 +60,10 @@ impl<T: Scalar> Kernel<T::Real> for Product<'_, '_, '_, T> {
                 [if T::IS_COMPLEX { simd.mul(u, conjugation) } else { u }, simd.swap_pairs(u)];
         }
 
-        // Row by row, since the hardware fetches ahead best when it reads in order.
-        let rows = self.a.chunks_exact(ROW_BYTES / size_of::<T>());
-        for (row, (u, w)) in rows.zip(self.rows.u.iter().zip(self.rows.w)) {
-            let weights = [simd.splat(u.re()), simd.splat(u.im())];
-            let mut dots = [simd.splat(Zero::zero()); 2];
-            prefetch(row.as_ptr().wrapping_byte_add(AHEAD_BYTES));
-            for k in 0..vectors {
-                // SAFETY: this is one of the row's vectors.
-                let entries =
-                    unsafe { simd.load(row.as_ptr().cast::<T::Real>().add(k * S::LANES)) };
-                for part in 0..T::PARTS {
-                    dots[part] = simd.mul_add(entries, factors[k][part], dots[part]);
-                    sums[k][part] = simd.mul_add(entries, weights[part], sums[k][part]);
-                }
-            }
-            *w += T::from_parts(simd.sum(dots[0]), simd.sum(dots[1]));
-        }
+        // Sums that the registers cannot hold are fetched once for several rows.
+        let done =
+            if S::REGISTERS < 32 { self.rows::<S, 3>(simd, 0, &factors, &mut sums) } else { 0 };
+        self.rows::<S, 1>(simd, done, &factors, &mut sums);
 
         for (k, &[mut sum, of_imaginary]) in sums[..vectors].iter().enumerate() {
             if T::IS_COMPLEX {
@@ -82,6 +75,54 @@ impl<T: Scalar> Kernel<T::Real> for Product<'_, '_, '_, T> {
                 simd.store(w, simd.add(simd.load(w), sum));
             }
         }
+    }
+}
+
+impl<T: Scalar> Product<'_, '_, '_, T> {
+    /// Takes the rows from `first` on, `ROWS` at a time. Returns the first that is left.
+    #[inline(always)]
+    fn rows<S: Simd<T::Real>, const ROWS: usize>(
+        &mut self,
+        simd: S,
+        first: usize,
+        factors: &Pairs<S::Vector>,
+        sums: &mut Pairs<S::Vector>,
+    ) -> usize {
+        let (width, zero) = (ROW_BYTES / size_of::<T>(), simd.splat(Zero::zero()));
+        let (u, left) = self.rows.u[first..].as_chunks::<ROWS>();
+        let w = self.rows.w[first..].as_chunks_mut::<ROWS>().0;
+        for (block, (u, w)) in
+            self.a[first * width..].chunks_exact(ROWS * width).zip(u.iter().zip(w))
+        {
+            if ROWS == 1 {
+                prefetch(block.as_ptr().wrapping_byte_add(PAGES_AHEAD_BYTES));
+            } else {
+                for line in 0..ROWS * ROW_BYTES / CACHE_LINE {
+                    prefetch_near(
+                        block.as_ptr().wrapping_byte_add(LINES_AHEAD_BYTES + line * CACHE_LINE),
+                    );
+                }
+            }
+            let (mut weights, mut dots) = ([[zero; 2]; ROWS], [[zero; 2]; ROWS]);
+            for row in 0..ROWS {
+                weights[row] = [simd.splat(u[row].re()), simd.splat(u[row].im())];
+            }
+            for k in 0..ROW_BYTES / size_of::<S::Vector>() {
+                for row in 0..ROWS {
+                    let start = block[row * width..].as_ptr().cast::<T::Real>();
+                    // SAFETY: this is one of the row's vectors.
+                    let entries = unsafe { simd.load(start.add(k * S::LANES)) };
+                    for part in 0..T::PARTS {
+                        dots[row][part] = simd.mul_add(entries, factors[k][part], dots[row][part]);
+                        sums[k][part] = simd.mul_add(entries, weights[row][part], sums[k][part]);
+                    }
+                }
+            }
+            for (w, [real, imaginary]) in w.iter_mut().zip(dots) {
+                *w += T::from_parts(simd.sum(real), simd.sum(imaginary));
+            }
+        }
+        self.rows.u.len() - left.len()
     }
 }
 

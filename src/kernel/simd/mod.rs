@@ -120,11 +120,26 @@ vectorize!(f64);
 /// Asks for the cache line at `address`, which need not be valid, to be fetched for later use.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {
+    fetch::<T, false>(address);
+}
+
+/// As [`prefetch`], into the first cache.
+#[inline(always)]
+pub fn prefetch_near<T>(address: *const T) {
+    fetch::<T, true>(address);
+}
+
+#[inline(always)]
+fn fetch<T, const NEAR: bool>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, and SSE is part of x86-64.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(address.cast());
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+        if NEAR {
+            _mm_prefetch::<_MM_HINT_T0>(address.cast());
+        } else {
+            _mm_prefetch::<_MM_HINT_T1>(address.cast());
+        }
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;

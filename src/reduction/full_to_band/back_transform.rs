@@ -19,11 +19,11 @@ use crate::reduction::tails;
 /// The reflectors applied at once: enough to hide the passes over `Z`, and few enough that the
 /// flops of their triangular factor do not count.
 pub fn batch_size(is_complex: bool) -> usize {
-    if is_complex { 32 } else { 64 }
+    if is_complex { 48 } else { 64 }
 }
 
 /// So many rows of a stripe fit the first cache.
-const TILE_ROWS: usize = 72;
+const TILE_ROWS: usize = 48;
 
 /// Each panel's `U`, or that of several columns. Reflector `k` begins at row `k + width`.
 pub struct Reflectors<T: 'static> {
