@@ -1,6 +1,8 @@
 //! What one rank computes with: an instruction set, threads and memory.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use bytemuck::Pod;
 use ndarray::ArrayRef2;
@@ -8,6 +10,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::simd::{Isa, Kernel};
 use super::{Arena, Buffer, Matrix, Real, Scalar, SerialBlas};
+
+/// So long the calling thread waits for the others awake: waking up takes as long as a short task.
+const WAKEFUL: Duration = Duration::from_micros(500);
 
 /// One rank's local resources, passed to everything that computes or allocates.
 pub struct Cpu {
@@ -117,15 +122,35 @@ impl Cpu {
         self.on_each_thread(&|| std::iter::from_fn(next).for_each(&task));
     }
 
-    fn on_each_thread(&self, work: &(dyn Fn() + Sync)) {
-        match &self.workers {
-            Some(workers) => {
-                workers.in_place_scope(|scope| {
-                    scope.spawn_broadcast(|_, _| work());
-                    work();
-                });
-            }
-            None => work(),
+    /// Keeps the other threads from falling asleep between tasks, until the result is dropped.
+    #[must_use]
+    pub fn keep_awake(&self) -> impl Sized + use<> {
+        let guard = Arc::new(());
+        if let Some(workers) = &self.workers {
+            let held = Arc::downgrade(&guard);
+            workers.spawn_broadcast(move |_| {
+                while held.strong_count() > 0 {
+                    rayon::yield_now();
+                    std::thread::yield_now();
+                }
+            });
         }
+        guard
+    }
+
+    fn on_each_thread(&self, work: &(dyn Fn() + Sync)) {
+        let Some(workers) = &self.workers else { return work() };
+        let busy = AtomicUsize::new(workers.current_num_threads());
+        workers.in_place_scope(|scope| {
+            scope.spawn_broadcast(|_, _| {
+                work();
+                busy.fetch_sub(1, Ordering::Relaxed);
+            });
+            work();
+            let start = Instant::now();
+            while busy.load(Ordering::Relaxed) > 0 && start.elapsed() < WAKEFUL {
+                std::thread::yield_now();
+            }
+        });
     }
 }

@@ -31,6 +31,7 @@ pub fn reduce<T: Scalar>(
     Stored::new(cpu, &a, 0..n.min(1)).add_column(0, 0, &mut next);
     team.sum(&mut next);
 
+    let _awake = cpu.keep_awake();
     let count = n.saturating_sub(1);
     for first in (0..count).step_by(parameters.depth) {
         let mut group =
