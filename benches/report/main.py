@@ -47,13 +47,15 @@ def time_jobs(launcher: Launcher, options: argparse.Namespace) -> list[Race]:
     races = []
     for job in options.jobs:
         order = math.ceil(options.order / 2) if job == "complex" else options.order
-        peers = ["dgemm", *DRIVERS[job], *(["elpa1", "elpa2"] if elpa else [])]
-        races.append(launcher.race(job, order, options.repeats, peers, log=True))
+        peers = [*DRIVERS[job], *(["elpa1", "elpa2"] if elpa else [])]
+        # DGEMM runs between any two solvers, so that it meets the same drift in speed.
+        turns = ["dgemm", *(name for peer in peers for name in (peer, "dgemm"))]
+        races.append(launcher.race(job, order, options.repeats, turns, log=True))
 
     conditions, picture = tables.conditions(launcher), options.page.with_suffix(".svg")
     plot.draw(races, conditions, picture)
     paragraphs = [
-        f"{conditions}, best of {options.repeats}. {elpa or 'ELPA was not installed'}.",
+        f"{conditions}, median of {options.repeats}. {elpa or 'ELPA was not installed'}.",
         f"![The time of each job]({picture.name})",
         "Time in D:",
         tables.times(races),

@@ -55,13 +55,19 @@ class Race:
     def by(self, maker: str) -> list[Solve]:
         return [solve for solve in self.solves if solve.maker == maker]
 
+    def typical(self, solver: str) -> Solve:
+        """A solver's median call, which neither a quiet moment nor a busy one decides."""
+        calls = [solve for solve in self.solves if solve.solver == solver]
+        return sorted(calls, key=lambda solve: solve.seconds)[(len(calls) - 1) // 2]
+
     def best(self, maker: str) -> Solve:
-        """The fastest call with a right answer, if there is any such."""
-        return min(self.by(maker), key=lambda solve: (not solve.is_right, solve.seconds))
+        """The median call of a maker's fastest solver with a right answer, if there is any such."""
+        medians = (self.typical(solve.solver) for solve in self.by(maker))
+        return min(medians, key=lambda solve: (not solve.is_right, solve.seconds))
 
     def in_units(self, seconds: float) -> float:
         """A time in D, the time of 4/3 n^3 flops at the DGEMM rate."""
-        return seconds / self.best("BLAS").seconds
+        return seconds / self.typical("dgemm").seconds
 
     @property
     def makers(self) -> list[str]:

@@ -2,7 +2,6 @@
 
 import platform
 import re
-import statistics
 import sys
 from collections.abc import Sequence
 from graphlib import TopologicalSorter
@@ -19,8 +18,11 @@ def table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 def processor() -> str:
     listing = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.+)", listing.read_text()) if listing.exists() else None
-    return model[1] if model else platform.machine()
+    text = listing.read_text() if listing.exists() else ""
+    model = re.search(r"model name\s*: (.+)", text)
+    if not model:
+        return platform.machine()
+    return model[1] + (" with AVX-512" if "avx512f" in text else " without AVX-512")
 
 
 def conditions(launcher: Launcher) -> str:
@@ -37,7 +39,7 @@ def times(races: Sequence[Race]) -> str:
     def row(race: Race) -> list[str]:
         lead = min(race.best(peer).seconds for peer in peers) / race.best(LIBRARY).seconds
         cells = [cell(race, maker) for maker in makers]
-        unit = race.best("BLAS").seconds
+        unit = race.typical("dgemm").seconds
         return [race.job, str(race.order), f"{unit:.3g} s", *cells, f"{lead:.2f}"]
 
     makers = races[0].makers
@@ -74,10 +76,7 @@ def stages(races: Sequence[Race]) -> str:
 
 def small_orders(races: Sequence[Race]) -> str:
     def row(race: Race) -> list[str]:
-        ours, theirs = (
-            statistics.median(solve.seconds for solve in race.by(maker))
-            for maker in (LIBRARY, SCALAPACK)
-        )
+        ours, theirs = (race.best(maker).seconds for maker in (LIBRARY, SCALAPACK))
         return [str(race.order), f"{1e3 * ours:.3f}", f"{1e3 * theirs:.3f}", f"{theirs / ours:.2f}"]
 
     return table(["n", "eig25d, ms", "`pdsyevd`, ms", "ratio"], [row(race) for race in races])
