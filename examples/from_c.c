@@ -17,12 +17,6 @@ static int global_index(int local, int place, int places) {
     return (local / BLOCK * places + place) * BLOCK + local % BLOCK;
 }
 
-static int local_count(int place, int places) {
-    int count = 0;
-    while (global_index(count, place, places) < SITES) count++;
-    return count;
-}
-
 static void require(eig25d_int info) {
     if (info == 0) return;
     fprintf(stderr, "from_c: %s\n", eig25d_error_text(info));
@@ -49,8 +43,9 @@ int main(int argc, char **argv) {
     const double step = 2 * acos(-1) / SITES, flux = 0.25;
     const double complex hop = -cexp(I * step * flux);
     const int row = rank / grid[1], col = rank % grid[1];
-    const int rows = local_count(row, grid[0]), cols = local_count(col, grid[1]);
-    const eig25d_int desc[9] = {1, 0, SITES, SITES, BLOCK, BLOCK, 0, 0, rows};
+    eig25d_int desc[9] = {1, 0, SITES, SITES, BLOCK, BLOCK, 0, 0, 0}, shape[2];
+    eig25d_local_shape(solver, desc, shape);
+    const int rows = desc[8] = shape[0], cols = shape[1];
     double complex *h = calloc((size_t)rows * cols, sizeof *h);
     double complex *z = calloc((size_t)rows * cols, sizeof *z);
     for (int c = 0; c < cols; c++)

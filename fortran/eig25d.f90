@@ -9,7 +9,7 @@ module eig25d
   implicit none
   private
   public :: eig25d_eigh, eig25d_create, eig25d_create_from_blacs, eig25d_destroy, eig25d_set, &
-    eig25d_set_progress, eig25d_progress, eig25d_report, eig25d_error_text
+    eig25d_set_progress, eig25d_progress, eig25d_report, eig25d_error_text, eig25d_local_shape
 
   !> The kind of every integer argument.
   integer, parameter, public :: eig25d_int = c_int
@@ -126,6 +126,18 @@ contains
     end if
   end subroutine
 
+  !> The rows and the columns of this rank's piece of the matrix that `desc` describes, on the grid of
+  !> `solver` or else the BLACS grid of `desc`. Both are 0 if there is no such piece.
+  function eig25d_local_shape(desc, solver) result(extents)
+    integer(eig25d_int), intent(in) :: desc(9)
+    type(eig25d_solver), intent(in), optional :: solver
+    integer(eig25d_int) :: extents(2)
+    type(c_ptr) :: handle
+    handle = c_null_ptr
+    if (present(solver)) handle = solver%handle
+    call c_local_shape(handle, desc, extents)
+  end function
+
   !> The stages of the last solve, in order.
   function eig25d_report(solver) result(stages)
     type(eig25d_solver), intent(in) :: solver
@@ -172,16 +184,20 @@ contains
     include 'eigh.inc'
   end subroutine
 
-  !> The descriptor of an array of these extents. If they contradict it, the leading dimension is
-  !> made one that the library refuses, so that all ranks learn of it.
-  function descriptor_of(extents, default, given) result(descriptor)
+  !> The descriptor of an array of these extents, of whose matrix the first `columns` are used. If the
+  !> extents contradict it, the leading dimension is made one that the library refuses, so that all
+  !> ranks learn of it.
+  function descriptor_of(extents, columns, default, given, solver) result(descriptor)
     integer, intent(in) :: extents(2)
-    integer(eig25d_int), intent(in) :: default(9)
+    integer(eig25d_int), intent(in) :: columns, default(9)
     integer(eig25d_int), intent(in), optional :: given(9)
-    integer(eig25d_int) :: descriptor(9)
+    type(eig25d_solver), intent(in), optional :: solver
+    integer(eig25d_int) :: descriptor(9), used(2)
     descriptor = default
     if (present(given)) descriptor = given
     if (extents(1) /= descriptor(9)) descriptor(9) = merge(0, -1, any(extents == 0))
+    used = eig25d_local_shape([descriptor(:3), min(columns, descriptor(4)), descriptor(5:)], solver)
+    if (used(1) > 0 .and. extents(2) < used(2)) descriptor(9) = -1
   end function
 
   subroutine conclude(code, info)

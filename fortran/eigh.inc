@@ -13,7 +13,7 @@ integer(eig25d_int), intent(out), optional :: info
 
 ! One that stays unallocated is an absent argument, which C sees as a null pointer.
 integer(eig25d_int), allocatable :: layout_z(:), layout_b(:)
-integer(eig25d_int) :: wanted
+integer(eig25d_int) :: layout_a(9), wanted
 type(c_ptr) :: handle, values
 integer(c_signed_char) :: triangle
 
@@ -32,8 +32,9 @@ wanted = desca(3)
 if (present(lowest)) wanted = lowest
 values = c_null_ptr
 if (size(w) >= max(wanted, 1)) values = c_loc(w)
-if (present(z)) layout_z = descriptor_of(shape(z), desca, descz)
-if (present(b)) layout_b = descriptor_of(shape(b), desca, descb)
+layout_a = descriptor_of(shape(a), desca(3), desca, solver=solver)
+if (present(z)) layout_z = descriptor_of(shape(z), wanted, desca, descz, solver)
+if (present(b)) layout_b = descriptor_of(shape(b), desca(3), desca, descb, solver)
 
-call conclude(c_solve(handle, scalar, triangle, desca(3), a, descriptor_of(shape(a), desca), &
-  b, layout_b, 1, wanted, values, z, layout_z), info)
+call conclude(c_solve(handle, scalar, triangle, desca(3), a, layout_a, b, layout_b, &
+  1, wanted, values, z, layout_z), info)

@@ -39,6 +39,13 @@ interface
     type(c_funptr), value :: callback
   end subroutine
 
+  subroutine c_local_shape(solver, desc, extents) bind(c, name='eig25d_local_shape')
+    import
+    type(c_ptr), value :: solver
+    integer(eig25d_int), intent(in) :: desc(9)
+    integer(eig25d_int), intent(out) :: extents(2)
+  end subroutine
+
   integer(eig25d_int) function c_solve(solver, scalar, uplo, n, a, desca, b, descb, il, iu, w, z, descz) &
       bind(c, name='eig25d_solve')
     import

@@ -192,6 +192,17 @@ eig25d_int eig25d_set(struct eig25d_solver *solver, const char *name, const char
 void eig25d_set_progress(struct eig25d_solver *solver, eig25d_progress callback, void *data);
 
 /**
+ * Writes the rows and the columns of this rank's piece of the matrix that `desc` describes to
+ * `shape[0]` and `shape[1]`. It sends no message, and does not read the leading dimension.
+ *
+ * With a null `solver` the grid is the BLACS grid of `desc`. Both are 0 on a rank outside the grid,
+ * and for a descriptor that fits no matrix on it.
+ */
+void eig25d_local_shape(const struct eig25d_solver *solver,
+                        const eig25d_int *desc,
+                        eig25d_int *shape);
+
+/**
  * Solves A z = w z, or A z = w B z, for the eigenvalues numbered `il` to `iu` from 1. Collective.
  *
  * `scalar` is `EIG25D_DOUBLE` or one of its kin. `uplo` is 'L' or 'U': the triangle of A and B

@@ -4,10 +4,11 @@ use std::slice;
 
 use num_traits::One;
 
+use super::descriptor::CONTEXT;
 use super::drivers::Pointers;
 use super::grid::{Grid, with_kept_solver};
 use super::info::*;
-use super::review::{CONTEXT, Purpose, Review};
+use super::review::{Purpose, Review};
 use super::routine::{Fault, Routine, await_complaint};
 use super::types::Int;
 use crate::kernel::{DefaultFloatState, Scalar};
@@ -55,12 +56,7 @@ impl<'a, T: Scalar> Call<'a, T> {
         });
         match located {
             Ok((grid, host)) => with_kept_solver(host, |solver| self.serve(solver, &grid)),
-            Err(_)
-                if self.routine.name.ends_with("evd")
-                    && self.input("n", |p| p.n).is_ok_and(|n| n == 0) =>
-            {
-                0
-            }
+            Err(_) if self.ignores_descriptors() => 0,
             // The reference's real `evd` miscounts here, and callers have learnt its number.
             Err(fault) if self.routine.name.ends_with("syevd") && fault.culprit.info() == -702 => {
                 self.routine.complain(-602, "DESCA(CTXT_) is not a BLACS grid that has this rank");
@@ -68,6 +64,11 @@ impl<'a, T: Scalar> Call<'a, T> {
             }
             Err(fault) => self.routine.refuse(fault),
         }
+    }
+
+    /// The reference's `evd` returns before it reads the descriptors of an empty problem.
+    pub fn ignores_descriptors(&self) -> bool {
+        self.routine.name.ends_with("evd") && self.input("n", |p| p.n).is_ok_and(|n| n == 0)
     }
 
     /// Collective over `solver`, whose ranks form `grid`. Returns INFO.

@@ -6,6 +6,7 @@ use std::ptr::null_mut;
 use num_complex::{Complex32, Complex64};
 
 use super::call::Call;
+use super::descriptor::{self, CONTEXT};
 use super::drivers::Pointers;
 use super::grid::Grid;
 use super::routine::{Fault, Routine};
@@ -153,6 +154,35 @@ pub unsafe extern "C" fn eig25d_set_progress(
             unsafe { callback(&stage.into(), data) };
         }
     });
+}
+
+/// Writes the rows and the columns of this rank's piece of the matrix that `desc` describes to
+/// `shape[0]` and `shape[1]`. It sends no message, and does not read the leading dimension.
+///
+/// With a null `solver` the grid is the BLACS grid of `desc`. Both are 0 on a rank outside the grid,
+/// and for a descriptor that fits no matrix on it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn eig25d_local_shape(
+    solver: *const Handle,
+    desc: *const Int,
+    shape: *mut Int,
+) {
+    // SAFETY: the caller gives a solver, a descriptor and room for two integers, or null pointers.
+    let (handle, entries, shape) = unsafe {
+        (solver.as_ref(), desc.cast::<[Int; 9]>().as_ref(), shape.cast::<[Int; 2]>().as_mut())
+    };
+    let (rows, cols) = entries
+        .and_then(|entries| {
+            let grid = match handle {
+                Some(handle) => handle.grid,
+                None => Grid::of_context(entries[CONTEXT]).ok()?.0,
+            };
+            descriptor::local_shape(entries, &grid)
+        })
+        .unwrap_or_default();
+    if let Some(shape) = shape {
+        *shape = [rows as Int, cols as Int];
+    }
 }
 
 /// Solves A z = w z, or A z = w B z, for the eigenvalues numbered `il` to `iu` from 1. Collective.

@@ -6,6 +6,7 @@
 #[cfg(feature = "blacs")]
 mod blacs;
 mod call;
+mod descriptor;
 mod drivers;
 mod grid;
 mod handle;

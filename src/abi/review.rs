@@ -7,21 +7,13 @@ use std::ffi::c_char;
 use std::ops::RangeInclusive;
 
 use super::call::Call;
+use super::descriptor::{self, BLOCK, CONTEXT, EXTENT, KIND, LEADING, SOURCE};
 use super::drivers::Pointers;
 use super::grid::Grid;
 use super::routine::{Culprit, Fault};
 use super::types::{EIG25D_COMPLEX_DOUBLE, EIG25D_FLOAT, Int};
 use crate::kernel::{Real, Scalar};
-use crate::layout::Axis;
 use crate::solver::{Argument, Ballot, BlockCyclic, Form, Job, MAX_ORDER, Role, Subset, Triangle};
-
-// Places in a descriptor. The rows' entry of each pair comes first, and the columns' follows it.
-const KIND: usize = 0;
-pub const CONTEXT: usize = 1;
-const EXTENT: usize = 2;
-const BLOCK: usize = 4;
-const SOURCE: usize = 6;
-const LEADING: usize = 8;
 
 /// By IBTYPE.
 const FORMS: [Form; 3] = [Form::AxLambdaBx, Form::ABx, Form::BAx];
@@ -147,8 +139,7 @@ impl<'a, T: Scalar> Review<'a, T> {
         corner: [Input<T, Int>; 2],
         shape: [usize; 2],
     ) -> Result<BlockCyclic, Fault> {
-        // The reference's `evd` returns before it reads the descriptors of an empty problem.
-        if shape[0] == 0 && self.call.routine.name.ends_with("evd") {
+        if self.call.ignores_descriptors() {
             return Ok(BlockCyclic::new(self.grid.shape, (1, 1)));
         }
         let (entries, culprit) = (self.read(descriptor)?, self.culprit(descriptor.0));
@@ -163,9 +154,7 @@ impl<'a, T: Scalar> Review<'a, T> {
         let block = (entry(BLOCK, 1..=ANY)?, entry(BLOCK + 1, 1..=ANY)?);
         let source = (entry(SOURCE, 0..=grid.0 - 1)?, entry(SOURCE + 1, 0..=grid.1 - 1)?);
 
-        let place = self.grid.place();
-        let rows = Axis::block_cyclic(extent[0], block.0, grid.0, source.0).count(place.0);
-        let cols = Axis::block_cyclic(extent[1], block.1, grid.1, source.1).count(place.1);
+        let (rows, cols) = descriptor::local_shape(&entries, self.grid).unwrap_or_default();
         let least = if cols == 0 { 0 } else { rows };
         let leading = within(culprit.entry(LEADING), entries[LEADING], least..=ANY)?;
 

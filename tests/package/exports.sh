@@ -3,7 +3,7 @@
 set -euo pipefail
 
 drivers=({pssy,pdsy,pche,pzhe}{ev,evd,evr,evx,gvx})
-handle=(create create_from_blacs destroy error_text report set set_progress solve)
+handle=(create create_from_blacs destroy error_text local_shape report set set_progress solve)
 
 expect() { # LIBRARY SYMBOL...
     objdump -p "$1" | grep -E "SONAME +${1##*/}\.0$"
