@@ -7,7 +7,7 @@ use crate::reduction::full_to_band::{Panels, Parameters};
 
 /// A rank that holds a smaller square of the matrix than this only adds messages.
 const SMALLEST_SIDE: usize = 64;
-/// Up to so many ranks, a panel may be one column: each then moves `2 n^2` words, however many they are.
+/// Up to so many ranks, a panel may be one column: each moves `2 n^2` words, however many they are.
 pub const FEW_RANKS: usize = 8;
 /// The band-widths that suit the kernels.
 const WIDTHS: [usize; 6] = [32, 48, 64, 96, 128, 256];

@@ -44,7 +44,8 @@ pub enum Error {
     /// An iteration on the tridiagonal matrix reached its bound.
     #[error("the tridiagonal eigensolver did not converge")]
     NoConvergence,
-    /// An eigenvalue or eigenvector is too large for the scalar type, or B is too close to singular for it.
+    /// An eigenvalue or eigenvector is too large for the scalar type, or B is too close to
+    /// singular for it.
     #[error("a result overflows the scalar type")]
     Overflow,
     /// [`Solver::set`](super::Solver::set) does not know the name, or does not accept the value.

@@ -4,6 +4,7 @@ use std::sync::Mutex;
 
 use super::Triangle;
 use super::grid::Sides;
+use super::sweep::thread_of;
 use crate::kernel::two_sided::{self, Side};
 use crate::kernel::{Buffer, Cpu, Scalar};
 
@@ -47,13 +48,11 @@ impl<'a, T: Scalar> Product<'a, T> {
             locals.iter_mut().zip(globals).for_each(|(entry, global)| *entry = u[global - top]);
         }
 
-        let threads = self.w_rows.len();
         let mut shares: Vec<_> =
             self.w_rows.iter_mut().map(|w_rows| (w_rows, Vec::new())).collect();
         let stripes = a.local.iter_mut().zip(self.w_cols.chunks_mut(width)).enumerate();
         for (index, stripe) in stripes.skip(first_col / width) {
-            let turn = index % (2 * threads);
-            shares[turn.min(2 * threads - 1 - turn)].1.push(stripe);
+            shares[thread_of(index, self.cpu.threads())].1.push(stripe);
         }
         let chore = Mutex::new(Some((other_terms, &mut *w)));
         let local_u = &self.u;

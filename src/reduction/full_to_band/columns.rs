@@ -13,7 +13,7 @@ use super::grid::Sides;
 use super::update::Update;
 use super::{Parameters, Reflectors, Triangle, column_product, sweep};
 use crate::comm::Team;
-use crate::kernel::{Cpu, Matrix, Real, Scalar, assign, column};
+use crate::kernel::{Cpu, Matrix, Scalar, assign, column};
 use crate::layout::{Axis, Band, Dense, Layout};
 
 /// Columns begin and end at multiples of this, which makes them whole SIMD vectors.
@@ -184,12 +184,9 @@ fn scale_diagonal<T: Scalar>(a: &mut Triangle<T>, start: usize, factor: f64) {
     for mut stripe in a.local.iter_mut().filter(|stripe| cols[stripe.cols.end - 1] >= start) {
         let cols = &cols[stripe.cols];
         let crossing = rows[stripe.first_row..].iter().take_while(|&row| Some(row) <= cols.last());
-        for (row, mut entries) in crossing.zip(stripe.entries.rows_mut()) {
-            let end = cols.partition_point(|col| col <= row);
-            entries.slice_mut(s![end..]).fill(T::zero());
-            if cols[..end].last() == Some(row) {
-                entries[end - 1] = T::from_real(entries[end - 1].re() * Real::of(factor));
-            }
+        for (&row, entries) in crossing.zip(stripe.entries.rows_mut()) {
+            let entries = entries.into_slice().expect("a stripe is row-major");
+            sweep::cut_at_diagonal(entries, row, cols, factor);
         }
     }
 }

@@ -21,6 +21,21 @@ pub fn stripe_width(scalar_bytes: usize) -> usize {
     two_sided::ROW_BYTES / scalar_bytes
 }
 
+/// Deals the stripes back and forth, which evens out their falling heights.
+pub fn thread_of(stripe: usize, threads: usize) -> usize {
+    let turn = stripe % (2 * threads);
+    turn.min(2 * threads - 1 - turn)
+}
+
+/// Scales a row's diagonal entry, and clears those beyond it. `cols` are the entries' columns.
+pub fn cut_at_diagonal<T: Scalar>(entries: &mut [T], row: usize, cols: &[usize], factor: f64) {
+    let end = cols.partition_point(|&col| col <= row);
+    entries[end..].fill(T::zero());
+    if cols[..end].last() == Some(&row) {
+        entries[end - 1] = T::from_real(entries[end - 1].re() * Real::of(factor));
+    }
+}
+
 /// Applies `update` to the triangle from `start` on.
 pub fn update<T: Scalar>(cpu: &Cpu, a: &mut Triangle<T>, start: usize, update: &Update<T>) {
     let n = a.shape().0;
@@ -76,9 +91,7 @@ pub fn update_and_multiply<T: Scalar>(
     {
         let task;
         (task, w_rest) = Task::new(stripe, rows.start, cols.start, w_rest);
-        let turn = index % (2 * shares.len());
-        let thread = turn.min(2 * shares.len() - 1 - turn);
-        shares[thread].1.push(task);
+        shares[thread_of(index, cpu.threads())].1.push(task);
     }
     cpu.for_each(&mut shares, |(w_rows, tasks)| {
         tasks.drain(..).for_each(|task| sweep.stripe(task, w_rows))
@@ -191,11 +204,7 @@ impl<T: Scalar> Sweep<'_, T> {
         for (entries, &row) in
             masked.entries_mut().chunks_mut(cols.len()).zip(&self.globals.rows[rows.clone()])
         {
-            let end = cols.partition_point(|&col| col <= row);
-            entries[end..].fill(T::zero());
-            if cols[..end].last() == Some(&row) {
-                entries[end - 1] = T::from_real(entries[end - 1].re() * Real::of(0.5));
-            }
+            cut_at_diagonal(entries, row, cols, 0.5);
         }
         masked
     }

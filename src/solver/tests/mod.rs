@@ -14,8 +14,8 @@ use crate::comm::Team;
 use crate::kernel::{Cpu, Isa, Real, Scalar};
 use crate::testing::{on_world, output_of_world};
 
-/// Options that lead to LAPACK on one rank, and to the distributed stages.
-const PLANS: [&str; 2] = ["", "4"];
+/// Options that lead to LAPACK on one rank, and to the distributed reduction in two stages and in one.
+const PLANS: [&str; 3] = ["", "4", "1"];
 
 fn on_solver(ranks: usize, body: impl FnOnce(&mut Solver)) {
     on_world(ranks, |world| body(&mut Solver::on(world)));
