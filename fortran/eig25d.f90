@@ -132,10 +132,12 @@ contains
     integer(eig25d_int), intent(in) :: desc(9)
     type(eig25d_solver), intent(in), optional :: solver
     integer(eig25d_int) :: extents(2)
-    type(c_ptr) :: handle
-    handle = c_null_ptr
-    if (present(solver)) handle = solver%handle
-    call c_local_shape(handle, desc, extents)
+    extents = 0
+    if (.not. present(solver)) then
+      call c_local_shape(c_null_ptr, desc, extents)
+    else if (c_associated(solver%handle)) then
+      call c_local_shape(solver%handle, desc, extents)
+    end if
   end function
 
   !> The stages of the last solve, in order.

@@ -153,6 +153,7 @@ contains
     call eig25d_destroy(solver)
     call eig25d_eigh(a, desc, w, lowest=3, solver=solver, info=info)
     call check(info == -1, 'a destroyed solver is refused')
+    call check(all(eig25d_local_shape(desc, solver) == 0), 'a destroyed solver has no grid')
   end subroutine
 
 end program
