@@ -51,7 +51,9 @@ fn measure(world: &World, cpu: &Cpu, plan: &Pipeline, order: usize) -> [f64; 3] 
     // Each layer gets the same matrix.
     let seed = team.rank() % (plan.full_to_band.rows * plan.full_to_band.cols);
     let mut rng = fastrand::Rng::with_seed(seed as u64);
-    let load = |a: &mut Triangle<f64>| a.local.entries_mut().fill_with(|| rng.f64() - 0.5);
+    let load = |a: &mut Triangle<f64>| {
+        a.local.iter_mut().for_each(|mut stripe| stripe.entries.mapv_inplace(|_| rng.f64() - 0.5));
+    };
     let (before, start) = (world.traffic(), Instant::now());
     solve_pipeline(&team, plan, order, load, None::<fn(&[f64]) -> _>, &mut |_| ())
         .expect("the iteration converges");

@@ -15,11 +15,11 @@ pub const STRIPE_BYTES: usize = 256;
 /// Groups of `width` columns, each one contiguous and row-major; the last is padded with zeros.
 /// A stripe may leave out its top rows, so that a lower triangle takes half the room.
 pub struct Stripes<T> {
-    entries: Buffer<T>,
+    /// Each stripe's first row and entries. Apart, they fit the gaps that earlier stages have left
+    /// in the arena.
+    stripes: Vec<(usize, Buffer<T>)>,
     cols: usize,
     width: usize,
-    /// Each stripe's first row, and its range of `entries`.
-    extents: Vec<(usize, Range<usize>)>,
 }
 
 pub struct Stripe<'a, T> {
@@ -38,38 +38,22 @@ impl<T: Pod> Stripes<T> {
         width: usize,
         first_row: impl Fn(usize) -> usize,
     ) -> Self {
-        let mut end = 0;
-        let extent = |col: usize| {
-            let (first_row, start) = (first_row(col), end);
-            end += (rows - first_row) * width;
-            (first_row, start..end)
-        };
-        let extents = (0..cols).step_by(width).map(extent).collect();
-        Self { entries: cpu.buffer(end), cols, width, extents }
+        let stripe = |first_row: usize| (first_row, cpu.buffer((rows - first_row) * width));
+        Self { stripes: (0..cols).step_by(width).map(first_row).map(stripe).collect(), cols, width }
     }
 
     pub fn width(&self) -> usize {
         self.width
     }
 
-    /// The columns, without the padding.
-    pub fn cols(&self) -> usize {
-        self.cols
-    }
-
-    /// The entries in memory order.
-    pub fn entries(&self) -> &[T] {
-        &self.entries
-    }
-
-    /// The entries in memory order.
-    pub fn entries_mut(&mut self) -> &mut [T] {
-        &mut self.entries
+    /// Each stripe's entries, row by row.
+    pub fn slices(&self) -> impl Iterator<Item = &[T]> {
+        self.stripes.iter().map(|(_, entries)| &entries[..])
     }
 
     /// How many stripes there are.
     pub fn count(&self) -> usize {
-        self.extents.len()
+        self.stripes.len()
     }
 
     /// Copies what is stored of the columns `cols`, from row `top` on, into `block`.
@@ -89,9 +73,7 @@ impl<T: Pod> Stripes<T> {
     /// The stripes from left to right.
     pub fn iter_mut(&mut self) -> impl Iterator<Item = Stripe<'_, T>> {
         let (width, cols) = (self.width, self.cols);
-        let mut rest = &mut self.entries[..];
-        self.extents.iter().enumerate().map(move |(index, (first_row, range))| {
-            let entries = rest.split_off_mut(..range.len()).expect("the extents tile the buffer");
+        self.stripes.iter_mut().enumerate().map(move |(index, (first_row, entries))| {
             let cols = index * width..cols.min((index + 1) * width);
             Stripe { cols, first_row: *first_row, entries: rows_of(entries, width) }
         })
@@ -102,9 +84,9 @@ impl<T> Stripes<T> {
     /// A stripe's first row, and its rows from there on at full width.
     #[inline]
     fn stripe(&self, index: usize) -> (usize, ArrayView2<'_, T>) {
-        let (first_row, range) = self.extents[index].clone();
-        let shape = (range.len() / self.width, self.width);
-        (first_row, ArrayView2::from_shape(shape, &self.entries[range]).expect("whole rows"))
+        let (first_row, entries) = &self.stripes[index];
+        let shape = (entries.len() / self.width, self.width);
+        (*first_row, ArrayView2::from_shape(shape, entries).expect("whole rows"))
     }
 }
 
@@ -123,9 +105,11 @@ impl<T> Storage<T> for Stripes<T> {
 impl<T> StorageMut<T> for Stripes<T> {
     #[inline]
     fn stored_column_mut(&mut self, col: usize) -> (usize, ArrayViewMut1<'_, T>) {
-        let (first_row, range) = self.extents[col / self.width].clone();
-        let stripe = rows_of(&mut self.entries[range], self.width);
-        (first_row, stripe.index_axis_move(ndarray::Axis(1), col % self.width))
+        let (first_row, entries) = &mut self.stripes[col / self.width];
+        (
+            *first_row,
+            rows_of(entries, self.width).index_axis_move(ndarray::Axis(1), col % self.width),
+        )
     }
 }
 

@@ -7,14 +7,14 @@
 
 use std::ops::Range;
 
-use ndarray::{ArrayViewMut2, s};
+use ndarray::ArrayViewMut2;
 
 use super::pieces::overlap;
 use super::schedule::Schedule;
 use super::store::{Request, Store};
 use crate::comm::Team;
 use crate::kernel::bulge::ReflectorBatch;
-use crate::kernel::{Cpu, Scalar};
+use crate::kernel::{Buffer, Cpu, Scalar};
 use crate::layout::{Axis, Layout, STRIPE_BYTES, Stripes, Transfer, Vectors};
 
 pub fn apply<T: Scalar>(
@@ -43,9 +43,11 @@ pub fn apply<T: Scalar>(
     drop((store, source));
     let [_, cuts] = timetable.row_cuts(timetable.rounds() - 1);
     let mut vectors = Vectors::zeros(team, Layout::new(Axis::from_cuts(cuts), cols));
-    if let Some(mut window) = window {
-        let rows = window.places(&window.rows);
-        copy_rows(&mut window.stripes, rows, &mut vectors.local, 0);
+    if let Some(window) = window {
+        let span = window.span(&window.rows);
+        for (stripe, held) in vectors.local.iter_mut().zip(window.stripes.slices()) {
+            contiguous(stripe.entries).copy_from_slice(&held[span.clone()]);
+        }
     }
     vectors
 }
@@ -159,12 +161,13 @@ impl<'a, T: Scalar> Window<'a, T> {
         Some(Self { column, part, stripes, room: order..order + height, rows: order..order })
     }
 
-    /// Where `rows` lie in the stripes.
-    fn places(&self, rows: &Range<usize>) -> Range<usize> {
+    /// Where the entries of `rows` lie in each stripe.
+    fn span(&self, rows: &Range<usize>) -> Range<usize> {
         if rows.is_empty() {
             0..0
         } else {
-            rows.start - self.room.start..rows.end - self.room.start
+            (rows.start - self.room.start) * Self::ROW_LEN
+                ..(rows.end - self.room.start) * Self::ROW_LEN
         }
     }
 
@@ -178,33 +181,43 @@ impl<'a, T: Scalar> Window<'a, T> {
         let is_real = |&(rank, _): &(usize, _)| rank < self.column.size();
         let sends: Vec<_> = neighbours
             .into_iter()
-            .zip(leaving.iter().map(Stripes::entries))
+            .zip(leaving.iter().map(|parcel| &parcel[..]))
             .filter(is_real)
             .collect();
-        let receives = neighbours.into_iter().zip(arrivals.iter_mut().map(Stripes::entries_mut));
+        let receives =
+            neighbours.into_iter().zip(arrivals.iter_mut().map(|parcel| &mut parcel[..]));
         let mut receives: Vec<_> =
             receives.filter(|(rank, _)| *rank < self.column.size()).collect();
         self.column.exchange(&sends, &mut receives);
-        if let Some(fresh) = fresh.filter(|_| self.part == 0) {
-            arrivals[0] = fresh;
-        }
 
         self.make_room(&new);
         self.rows = new;
-        for (rows, mut parcel) in entering.iter().zip(arrivals) {
-            let first = self.places(rows).start;
-            copy_rows(&mut parcel, 0..rows.len(), &mut self.stripes, first);
+        for (rows, parcel) in entering.iter().zip(arrivals).filter(|(rows, _)| !rows.is_empty()) {
+            self.unpack(rows, parcel.chunks(rows.len() * Self::ROW_LEN));
+        }
+        if let Some(fresh) = fresh.filter(|_| self.part == 0) {
+            self.unpack(&entering[0], fresh.slices());
         }
     }
 
-    fn parcel(&self, rows: &Range<usize>) -> Stripes<T> {
-        Stripes::zeros(self.column.cpu, (rows.len(), self.stripes.cols()), Self::ROW_LEN, |_| 0)
+    /// Room for `rows` of one stripe after the other.
+    fn parcel(&self, rows: &Range<usize>) -> Buffer<T> {
+        self.column.cpu.scratch(self.stripes.count() * rows.len() * Self::ROW_LEN)
     }
 
-    fn pack(&mut self, rows: &Range<usize>) -> Stripes<T> {
-        let (mut parcel, places) = (self.parcel(rows), self.places(rows));
-        copy_rows(&mut self.stripes, places, &mut parcel, 0);
+    fn pack(&self, rows: &Range<usize>) -> Buffer<T> {
+        let (mut parcel, span) = (self.parcel(rows), self.span(rows));
+        for (piece, stripe) in parcel.chunks_mut(span.len().max(1)).zip(self.stripes.slices()) {
+            piece.copy_from_slice(&stripe[span.clone()]);
+        }
         parcel
+    }
+
+    fn unpack<'p>(&mut self, rows: &Range<usize>, pieces: impl Iterator<Item = &'p [T]>) {
+        let span = self.span(rows);
+        for (stripe, piece) in self.stripes.iter_mut().zip(pieces) {
+            contiguous(stripe.entries)[span.clone()].copy_from_slice(piece);
+        }
     }
 
     /// Centres the room on `rows` unless they fit, keeping those that are here already.
@@ -213,13 +226,12 @@ impl<'a, T: Scalar> Window<'a, T> {
             return;
         }
         let kept = overlap(rows, &self.rows);
-        let from = self.places(&kept);
+        let from = self.span(&kept);
         let start = rows.start.saturating_sub((self.room.len() - rows.len()) / 2);
         self.room = start..start + self.room.len();
-        let to = self.places(&kept).start * Self::ROW_LEN;
+        let to = self.span(&kept).start;
         self.column.cpu.for_each(self.stripes.iter_mut(), |stripe| {
-            contiguous(stripe.entries)
-                .copy_within(from.start * Self::ROW_LEN..from.end * Self::ROW_LEN, to);
+            contiguous(stripe.entries).copy_within(from.clone(), to);
         });
     }
 
@@ -241,16 +253,4 @@ impl<'a, T: Scalar> Window<'a, T> {
 
 fn contiguous<T>(entries: ArrayViewMut2<'_, T>) -> &mut [T] {
     entries.into_slice().expect("a stripe is contiguous")
-}
-
-fn copy_rows<T: Scalar>(
-    from: &mut Stripes<T>,
-    rows: Range<usize>,
-    to: &mut Stripes<T>,
-    first: usize,
-) {
-    for (from, mut to) in from.iter_mut().zip(to.iter_mut()) {
-        let mut target = to.entries.slice_mut(s![first..first + rows.len(), ..]);
-        target.assign(&from.entries.slice(s![rows.clone(), ..]));
-    }
 }

@@ -41,6 +41,17 @@ impl<T: Scalar> Reflectors<T> {
         self.panels.push(u);
     }
 
+    /// Moves them into the gap that the triangle has left, which may be too small for what follows.
+    pub(super) fn settle(&mut self, cpu: &Cpu) {
+        for Dense { local, .. } in &mut self.panels {
+            *local = if local.is_standard_layout() {
+                cpu.copy(&local.t()).transposed()
+            } else {
+                cpu.copy(local)
+            };
+        }
+    }
+
     pub fn apply(self, team: &Team<'_>, vectors: Vectors<T>) -> Vectors<T> {
         let (cpu, (n, wanted)) = (team.cpu, vectors.shape());
         let (height, width) = (self.row_parts, team.size() / self.row_parts);

@@ -51,6 +51,9 @@ pub fn reduce<T: Scalar>(
     let mut reflectors = keep_reflectors.then(|| Reflectors::new(parameters));
     let reduce = if parameters.panels == Panels::Columns { columns::reduce } else { reduce_panels };
     reduce(team, a, parameters, &mut band, reflectors.as_mut());
+    if let Some(reflectors) = &mut reflectors {
+        reflectors.settle(team.cpu);
+    }
     (band, reflectors)
 }
 

@@ -123,3 +123,16 @@ fn a_solve_stays_in_its_arena_which_only_a_frugal_solver_gives_back() {
         assert_eq!(solver.resources.cpu.arena().capacity(), 0);
     });
 }
+
+#[test]
+fn the_eigenvectors_fit_the_gaps_that_earlier_stages_leave() {
+    on_solver(1, |solver| {
+        for (bands, order) in [("1", 1400), ("64,16", 1700)] {
+            solver.resources = Resources::new();
+            solver.set("bands", bands).unwrap();
+            let matrix = random_hermitian::<num_complex::Complex64>(order, 5);
+            Case::new(solver, matrix).solve(solver).unwrap();
+            assert_eq!(solver.resources.cpu.arena().overflow(), 0, "bands {bands}");
+        }
+    });
+}
