@@ -5,6 +5,11 @@ use super::{elsewhere, reflector_words};
 use crate::plan::{Cost, Size};
 use crate::reduction::band_to_tridiagonal::{Parameters, Schedule};
 
+/// The rows of a stripe that a reflector of this length meets stay in the first cache. Each such
+/// length more slows it down by about a tenth.
+const CACHED_WIDTH: f64 = 64.0;
+const SPILL_SLOWDOWN: f64 = 0.1;
+
 /// For vectors that arrive whole and evenly divided.
 pub fn back_transformation(size: &Size, width: usize, parameters: &Parameters) -> Cost {
     let schedule = Schedule::new(size.order, width, size.ranks, parameters);
@@ -19,7 +24,9 @@ pub fn back_transformation(size: &Size, width: usize, parameters: &Parameters) -
     let reflectors = reflector_words(&schedule, 0.5) / r;
     let flops = 2.0 * size.flop_weight() * n * n * cols as f64 / r;
     let in_vectors = cols.next_multiple_of(64 / size.scalar_bytes) as f64 / cols as f64;
-    let slowdown = in_vectors * (1.0 + 4.0 / b + 2.0 / cols as f64) * (1.0 + (r - 1.0) / batches);
+    let spill = SPILL_SLOWDOWN * (b / CACHED_WIDTH - 1.0).max(0.0);
+    let slowdown =
+        in_vectors * (1.0 + 4.0 / b + spill + 2.0 / cols as f64) * (1.0 + (r - 1.0) / batches);
 
     // A batch's holders serve all ranks between them.
     let served = size.ranks as f64 / schedule.pipeline_ranks as f64 + 0.5;
