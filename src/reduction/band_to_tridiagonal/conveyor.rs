@@ -192,7 +192,9 @@ impl<'a, T: Scalar> Window<'a, T> {
 
         self.make_room(&new);
         self.rows = new;
-        for (rows, parcel) in entering.iter().zip(arrivals).filter(|(rows, _)| !rows.is_empty()) {
+        // Nothing arrives from above the top part.
+        let received = entering.iter().zip(arrivals).skip(usize::from(self.part == 0));
+        for (rows, parcel) in received.filter(|(rows, _)| !rows.is_empty()) {
             self.unpack(rows, parcel.chunks(rows.len() * Self::ROW_LEN));
         }
         if let Some(fresh) = fresh.filter(|_| self.part == 0) {
