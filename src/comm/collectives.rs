@@ -86,7 +86,7 @@ impl Team<'_> {
     }
 
     /// An all-gather run backwards, with work for the time of its first and longest round.
-    fn reduce_scatter_while<T: Pod + AddAssign>(
+    pub fn reduce_scatter_while<T: Pod + AddAssign>(
         &self,
         data: &mut [T],
         cuts: &[usize],

@@ -87,10 +87,10 @@ fn layers_and_ghosts_follow_the_network() {
     let on = |network, ranks| pipeline(&Request { network, ..request(8192, 0, ranks) });
     for ranks in [16, 64, 256] {
         assert_eq!(on(Network::NODE, ranks).full_to_band.layers, 1);
+        assert_eq!(on(Network::CLUSTER, ranks).full_to_band.layers, 1);
         assert!(!on(Network::NODE, ranks).full_to_band.overlap);
     }
-    let large = Request { network: Network::ETHERNET, ..request(20_000, 0, 4096) };
-    assert!(pipeline(&large).full_to_band.layers > 1);
+    assert!(on(Network::ETHERNET, 256).full_to_band.layers > 1);
     assert!(on(Network::ETHERNET, 64).chase.ghosts > on(Network::NODE, 64).chase.ghosts);
 }
 

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::common::{COPY, ROUND_WORK, all_reduce, collective, round, sampled_sum, sum_over};
+use super::common::{COPY, ROUND_WORK, all_reduce, round, sampled_sum, sum_over};
 use super::trailing::{pass, triangle_words};
 use super::{dense, one_stage};
 use crate::dense::rect_qr::tsqr_ranks;
@@ -13,8 +13,8 @@ use crate::reduction::full_to_band::{Panels, Parameters, stripe_width};
 /// squares that every rank factors.
 const PIECE_SLOWDOWN: f64 = 1.5;
 const SQUARE_SLOWDOWN: f64 = 8.0;
-/// Reading an entry of a deep aggregate takes as long as this many flops: 5 GB/s, timed on Zen 2.
-const STREAM: f64 = 64.0;
+/// Reading an entry of a deep aggregate takes as long as this many flops: 8 GB/s, timed on Zen 3.
+const STREAM: f64 = 40.0;
 /// The model of rect-QR is slow, so it gets only so many samples.
 const WIDE_SAMPLES: usize = 8;
 
@@ -68,25 +68,31 @@ fn step(size: &Size, parameters: &Parameters, m: f64) -> Cost {
     let sides = (rows + cols) * slice;
     let within_layer = round(sides, r + s - 1) + copying(sides * if r == s { 1.5 } else { 2.0 });
     let across_layers = round(m * width as f64 / parameters.ranks() as f64, c);
-    let along_row = round(rows * own_cols, s * c) + copying(4.0 * rows * own_cols);
+    let movements = (within_layer + across_layers).times(3.0);
+    let product = pass(size, parameters, m, slice, 4.0 * slice);
 
-    // Meanwhile come three products with the aggregate, which on average is half full.
-    let held = slice * depth.min(size.order / width).saturating_sub(1) as f64;
     let with_factors = |thickness: f64, fetching: f64| {
         let flops = size.flop_weight() * 2.0 * rows * thickness * own_cols;
         let work = (flops + fetching * rows * thickness) / size.threads as f64;
         Cost { flops, work, ..Cost::default() }
     };
-    // Only half of them is hidden, as the aggregate's size varies and so do the ranks' speeds.
-    let half = with_factors(held / 2.0, STREAM);
-    let movements = (within_layer.beside(half) + half + across_layers).times(3.0);
-    // The correction's terms join the rounds across the layers, and the product hides half its sum.
-    let inner = collective(held * own_cols, r);
-    let correction = (along_row + inner).times(2.0);
-    let correction = Cost { overlapped_words: inner.words, ..correction };
+    let along_row = round(rows * own_cols, s * c) + copying(4.0 * rows * own_cols);
     let panel = along_row + with_factors(2.0 * slice, COPY);
-    let product = pass(size, parameters, m, slice, 4.0 * slice);
-    let step = panel + movements + product + correction.times(1.0 - 1.0 / depth as f64);
+
+    // The correction takes two passes over the aggregate, which on average is half full. The second
+    // updates the next panel too.
+    let held = slice * depth.min(size.order / width).saturating_sub(1) as f64;
+    let passes = with_factors(held, STREAM).times(2.0) + with_factors(held, 0.0);
+    let projection = all_reduce(held * own_cols, r);
+    // The passes overlap the movements of U and W, and the product overlaps the projection's sum and
+    // half of V. Only half of that is hidden, as the aggregate's size varies and so do the ranks' speeds.
+    let overlap = Cost {
+        overlapped_work: passes.work / 2.0 + product.work,
+        overlapped_words: (2.5 * within_layer.words + projection.words) / 2.0,
+        ..Cost::default()
+    };
+    let correction = (along_row.times(2.0) + projection + overlap).times(1.0 - 1.0 / depth as f64);
+    let step = panel + movements + product + passes + correction;
     if !parameters.overlap {
         return step;
     }
@@ -154,7 +160,7 @@ fn with_memory(size: &Size, parameters: &Parameters, factoring: Cost) -> Cost {
     let piece = (n.div_ceil(ranks) + 1) * b;
     // The left factors are copied to be applied.
     let aggregate = (2 * rows + cols) * 2 * depth.min(n / b) * slice + 16 * rows;
-    let sides = (rows + cols) * slice * (3 + size.threads) + 3 * rows * b.div_ceil(s);
+    let sides = (rows + cols) * slice * (3 + size.threads) + 5 * rows * b.div_ceil(s);
     let flush = if c > 1 { (rows + c) * size.threads * stripe_width(size.scalar_bytes) } else { 0 };
     let band = (b + 1) * n.div_ceil(ranks);
     // A piece has up to two rows more than an even share.

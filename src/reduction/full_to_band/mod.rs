@@ -85,11 +85,11 @@ fn reduce_panels<T: Scalar>(
         // [U, T, R] = QR(A21), and R goes into the band.
         let panel = Panel::factor(team, columns, start, parameters.panels, band);
         // W = A22 U, where A22 includes the aggregated updates.
-        let (u, w) = a.multiply(start, &panel.u.local);
+        let (w, lookahead) = a.multiply(start, &panel.u.local);
         // V = (U T^H U^H W / 2 - W) T.
         let v = panel.update_vectors(team, w);
         // U and V join the aggregate, and the next [A11; A21] is brought up to date.
-        columns = a.update_and_take_panel(start, u, &v);
+        columns = a.update_and_take_panel(start, lookahead, v);
         if let Some(reflectors) = &mut reflectors {
             reflectors.push(panel.u);
         }

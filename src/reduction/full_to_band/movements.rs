@@ -28,9 +28,9 @@ pub struct Movements<'a> {
 
 /// This rank's routes at the two ends of a movement. `piece` has those of the matrix with few rows,
 /// and `whole` those of the matrix that is assembled from several such.
-struct Ends<W> {
+struct Ends {
     piece: Vec<Route>,
-    whole: W,
+    whole: Vec<Route>,
 }
 
 impl<'a> Movements<'a> {
@@ -38,23 +38,18 @@ impl<'a> Movements<'a> {
         Self { grid, start }
     }
 
-    /// Turns this rank's piece into its sides. On one layer, a piece is already a slice.
-    pub fn gather<T: Scalar>(
-        &self,
-        piece: &Matrix<T>,
-        meanwhile: Meanwhile<'_>,
-    ) -> Sides<Matrix<T>> {
-        if self.grid.shape.layers == 1 {
-            return self.gather_slice(piece, meanwhile);
-        }
-        let (mut slice, across) = (self.empty_slice(piece), self.across_layers(piece.ncols()));
-        let targets = &mut [(&mut slice, &across.whole[..])];
-        exchange(&self.grid.team, &[(piece, &across.piece)], targets, Merge::Overwrite);
-        self.gather_slice(&slice, meanwhile)
+    /// The paper's redistribution, which turns the pieces into slices. It gives `None` on one
+    /// layer, where a piece is already a slice.
+    pub fn slice<T: Scalar>(&self, piece: &Matrix<T>) -> Option<Matrix<T>> {
+        (self.grid.shape.layers > 1).then(|| {
+            let (mut slice, across) = (self.empty_slice(piece), self.across_layers(piece.ncols()));
+            let targets = &mut [(&mut slice, &across.whole[..])];
+            exchange(&self.grid.team, &[(piece, &across.piece)], targets, Merge::Overwrite);
+            slice
+        })
     }
 
-    /// The first round of [`gather`](Self::gather), which turns the pieces into slices. The same
-    /// round brings the rank's cyclic columns.
+    /// As [`slice`](Self::slice), and the same round brings the rank's cyclic columns.
     pub fn slice_and_cyclic_columns<T: Scalar>(&self, piece: &Matrix<T>) -> (Matrix<T>, Matrix<T>) {
         let (team, shape, [i, j, _]) = (&self.grid.team, &self.grid.shape, self.grid.place);
         let cols = congruent(0..piece.ncols(), j, shape.cols).len;
@@ -67,9 +62,20 @@ impl<'a> Movements<'a> {
         (slice, cyclic)
     }
 
-    /// The second round of [`gather`](Self::gather), which turns the slices into sides.
-    pub fn gather_slice<T: Scalar>(
+    /// Turns the slices into sides.
+    pub fn gather<T: Scalar>(
         &self,
+        slice: &Matrix<T>,
+        meanwhile: Meanwhile<'_>,
+    ) -> Sides<Matrix<T>> {
+        self.gather_up_to(self.grid.shape.order, slice, meanwhile)
+    }
+
+    /// As [`gather`](Self::gather), but the side of the matrix's columns is only filled before
+    /// column `end`. [`gather_from`](Self::gather_from) fills the rest.
+    pub fn gather_up_to<T: Scalar>(
+        &self,
+        end: usize,
         slice: &Matrix<T>,
         meanwhile: Meanwhile<'_>,
     ) -> Sides<Matrix<T>> {
@@ -77,13 +83,28 @@ impl<'a> Movements<'a> {
         let [mut rows, mut cols] = [(i, shape.rows), (j, shape.cols)].map(|(class, step)| {
             team.cpu.row_major_scratch(self.count(class, step), slice.ncols())
         });
-        let Ends { piece: sent, whole } = self.within_layer(slice.ncols());
-        let targets = &mut [(&mut rows, &whole.rows[..]), (&mut cols, &whole.cols[..])];
-        exchange_while(team, &[(slice, &sent)], targets, Merge::Overwrite, meanwhile);
+        let of_rows = self.side_of_rows(slice.ncols());
+        let of_cols = self.side_of_cols(slice.ncols(), self.start..end);
+        let sources = [(slice, &of_rows.piece[..]), (slice, &of_cols.piece[..])];
+        let targets = &mut [(&mut rows, &of_rows.whole[..]), (&mut cols, &of_cols.whole[..])];
+        exchange_while(team, &sources, targets, Merge::Overwrite, meanwhile);
         Sides { rows, cols }
     }
 
-    /// The reverse of [`gather_slice`](Self::gather_slice). It sums this layer's `terms` into slices.
+    /// Fills the side of the matrix's columns from column `first` on.
+    pub fn gather_from<T: Scalar>(
+        &self,
+        first: usize,
+        slice: &Matrix<T>,
+        side: &mut Matrix<T>,
+        meanwhile: Meanwhile<'_>,
+    ) {
+        let Ends { piece, whole } = self.side_of_cols(slice.ncols(), first..self.grid.shape.order);
+        let (sources, targets) = ([(slice, &piece[..])], &mut [(side, &whole[..])]);
+        exchange_while(&self.grid.team, &sources, targets, Merge::Overwrite, meanwhile);
+    }
+
+    /// The reverse of [`gather`](Self::gather). It sums this layer's `terms` into slices.
     pub fn reduce_scatter<T: Scalar>(
         &self,
         terms: Sides<Matrix<T>>,
@@ -91,9 +112,11 @@ impl<'a> Movements<'a> {
     ) -> Matrix<T> {
         let team = &self.grid.team;
         let mut slice = team.cpu.row_major(self.slice_rows().len, terms.rows.ncols());
-        let Ends { piece, whole } = self.within_layer(slice.ncols());
-        let sources = [(&terms.rows, &whole.rows[..]), (&terms.cols, &whole.cols[..])];
-        exchange_while(team, &sources, &mut [(&mut slice, &piece)], Merge::Add, meanwhile);
+        let of_rows = self.side_of_rows(slice.ncols());
+        let of_cols = self.side_of_cols(slice.ncols(), self.start..self.grid.shape.order);
+        let sources = [(&terms.rows, &of_rows.whole[..]), (&terms.cols, &of_cols.whole[..])];
+        let received: Vec<Route> = of_rows.piece.into_iter().chain(of_cols.piece).collect();
+        exchange_while(team, &sources, &mut [(&mut slice, &received)], Merge::Add, meanwhile);
         slice
     }
 
@@ -141,35 +164,44 @@ impl<'a> Movements<'a> {
         self.grid.team.cpu.row_major(self.piece(self.grid.place).len, width)
     }
 
-    /// The routes between slices and sides.
-    fn within_layer(&self, width: usize) -> Ends<Sides<Vec<Route>>> {
+    /// The routes between slices and the side of the matrix's rows.
+    fn side_of_rows(&self, width: usize) -> Ends {
+        let (shape, [i, _, l]) = (&self.grid.shape, self.grid.place);
+        let (all, cols) = (Strided::from(0..self.slice_rows().len), Strided::from(0..width));
+        let routes = (0..shape.cols).map(|j| {
+            let peer = shape.rank([i, j, l]);
+            let rows = self.among(self.rows_of([i, j], 0..shape.layers), shape.rows);
+            (Route { peer, rows: all, cols }, Route { peer, rows, cols })
+        });
+        let (piece, whole) = routes.unzip();
+        Ends { piece, whole }
+    }
+
+    /// The routes between slices and the side of the matrix's columns, for some of these `columns`.
+    fn side_of_cols(&self, width: usize, columns: Range<usize>) -> Ends {
         let (shape, [i, j, l]) = (&self.grid.shape, self.grid.place);
         let route = |[i, j]: [usize; 2], rows: Strided| Route {
             peer: shape.rank([i, j, l]),
             rows,
             cols: (0..width).into(),
         };
-        let side = |owner: [usize; 2], step: usize| {
-            route(owner, self.among(self.rows_of(owner, 0..shape.layers), step))
-        };
-        let grid_row = (0..shape.cols).map(|j| [i, j]);
         let matching_column = shape.class_and_segment([i, j]).0 % shape.cols;
-        let users = grid_row.clone().chain((0..shape.rows).map(|i| [i, matching_column]));
-        let owners_of_cols = (0..shape.segments).flat_map(|segment| {
+        let own = Strided::from(self.slice_rows().places_in(&columns));
+        let owners = (0..shape.segments).flat_map(|segment| {
             (j..shape.classes).step_by(shape.cols).map(move |class| shape.owner(class, segment))
         });
-        let all = Strided::from(0..self.slice_rows().len);
+        let from = |owner: [usize; 2]| {
+            let rows = self.rows_of(owner, 0..shape.layers).within(&columns);
+            route(owner, self.among(rows, shape.cols))
+        };
         Ends {
-            piece: users.map(|user| route(user, all)).collect(),
-            whole: Sides {
-                rows: grid_row.map(|owner| side(owner, shape.rows)).collect(),
-                cols: owners_of_cols.map(|owner| side(owner, shape.cols)).collect(),
-            },
+            piece: (0..shape.rows).map(|i| route([i, matching_column], own)).collect(),
+            whole: owners.map(from).collect(),
         }
     }
 
     /// The routes between pieces and slices.
-    fn across_layers(&self, width: usize) -> Ends<Vec<Route>> {
+    fn across_layers(&self, width: usize) -> Ends {
         let (shape, [i, j, l]) = (&self.grid.shape, self.grid.place);
         let all = Strided::from(0..self.piece(self.grid.place).len);
         let own_slice = Strided::from(0..self.slice_cols(width, l).len());
@@ -184,7 +216,7 @@ impl<'a> Movements<'a> {
     }
 
     /// The routes between pieces and cyclic columns, for a panel that has these `columns`.
-    fn along_row(&self, columns: Range<usize>) -> Ends<Vec<Route>> {
+    fn along_row(&self, columns: Range<usize>) -> Ends {
         let (shape, [i, j, _]) = (&self.grid.shape, self.grid.place);
         let cols_of = |j: usize| {
             let cols = congruent(columns.clone(), j, shape.cols);

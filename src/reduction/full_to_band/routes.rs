@@ -14,6 +14,20 @@ pub struct Strided {
     pub len: usize,
 }
 
+impl Strided {
+    /// Which of them lie in `range`, counted from the first.
+    pub fn places_in(&self, range: &Range<usize>) -> Range<usize> {
+        let before = |end: usize| end.saturating_sub(self.first).div_ceil(self.step).min(self.len);
+        before(range.start)..before(range.end)
+    }
+
+    /// Those that lie in `range`.
+    pub fn within(&self, range: &Range<usize>) -> Self {
+        let places = self.places_in(range);
+        Self { first: self.first + places.start * self.step, step: self.step, len: places.len() }
+    }
+}
+
 impl From<Range<usize>> for Strided {
     fn from(range: Range<usize>) -> Self {
         Self { first: range.start, step: 1, len: range.len() }
@@ -129,12 +143,13 @@ pub fn exchange_while<T: Scalar>(
 
     let mut staged: Vec<Option<Buffer<T>>> = Vec::new();
     for (matrix, routes) in targets.iter() {
-        let is_direct = merge == Merge::Overwrite && are_consecutive(routes, matrix.ncols());
+        let is_direct = merge == Merge::Overwrite && joint_span(routes, matrix.ncols()).is_some();
         staged.push((!is_direct).then(|| team.cpu.scratch(routes.iter().map(Route::len).sum())));
     }
     let mut receives = Vec::new();
     for ((matrix, routes), staged) in targets.iter_mut().zip(&mut staged) {
-        let mut room = staged.as_deref_mut().unwrap_or(matrix.entries_mut());
+        let span = joint_span(routes, matrix.ncols()).unwrap_or_default();
+        let mut room = staged.as_deref_mut().unwrap_or(&mut matrix.entries_mut()[span]);
         for route in routes.iter().filter(|route| route.len() > 0) {
             let message = room.split_off_mut(..route.len()).expect("it was counted");
             receives.push((route.peer, message));
@@ -155,10 +170,9 @@ pub fn exchange_while<T: Scalar>(
     }
 }
 
-/// Whether the messages, one after another, are the start of a matrix of `width` columns.
-fn are_consecutive(routes: &[Route], width: usize) -> bool {
-    let mut routes = routes.iter().filter(|route| route.len() > 0);
-    let follows =
-        |end: usize, route: &Route| route.span(width).filter(|x| x.start == end).map(|x| x.end);
-    routes.try_fold(0, follows).is_some()
+/// Where the messages lie in a matrix of `width` columns, if each follows the one before without a gap.
+fn joint_span(routes: &[Route], width: usize) -> Option<Range<usize>> {
+    let mut spans = routes.iter().filter(|route| route.len() > 0).map(|route| route.span(width));
+    let first = spans.next()??;
+    spans.try_fold(first, |all, next| next.filter(|x| x.start == all.end).map(|x| all.start..x.end))
 }

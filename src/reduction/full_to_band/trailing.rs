@@ -40,17 +40,8 @@ pub fn update<T: Scalar>(
     pass.update(&mut pass.trailing_stripes(a), progress);
 }
 
-/// This rank's terms of the product of the Hermitian matrix from `start` on with `u`.
-pub fn multiply<T: Scalar>(
-    cpu: &Cpu,
-    a: &mut Triangle<T>,
-    start: usize,
-    u: &Sides<Matrix<T>>,
-) -> Sides<Matrix<T>> {
-    update_and_multiply(cpu, a, start, &mut Update::new(a.local.cols()), u)
-}
-
-/// [`update`] and then [`multiply`], in one pass.
+/// [`update`] and then, in the same pass, this rank's terms of the product of the Hermitian matrix
+/// from `start` on with `u`.
 pub fn update_and_multiply<T: Scalar>(
     cpu: &Cpu,
     a: &mut Triangle<T>,
@@ -58,31 +49,14 @@ pub fn update_and_multiply<T: Scalar>(
     update: &mut Update<T>,
     u: &Sides<Matrix<T>>,
 ) -> Sides<Matrix<T>> {
-    let pass = TrailingPass::new(cpu, a, start, update);
-    let zeros = |like: &Matrix<T>| cpu.row_major(like.nrows(), like.ncols());
-    let mut w_cols = zeros(&u.cols);
+    let (pass, mut w) = (TrailingPass::new(cpu, a, start, update), zeros_like(cpu, u));
+    pass.update_and_multiply(&mut pass.trailing_stripes(a), u, &mut w);
+    w
+}
 
-    // Every stripe adds to the same rows of W, so each thread has its own copy of them. Its
-    // stripes are fixed, which keeps the order of the sums the same from run to run.
-    let mut shares: Vec<_> = (0..cpu.threads()).map(|_| (zeros(&u.rows), Vec::new())).collect();
-    let mut w_rest = w_cols.view_mut();
-    for (index, stripe) in pass.trailing_stripes(a).into_iter().enumerate() {
-        let w_stripe;
-        (w_stripe, w_rest) = w_rest.split_at(Axis(0), pass.columns_of(&stripe).len());
-        shares[thread_of(index, cpu.threads())].1.push((stripe, w_stripe));
-    }
-    cpu.for_each(&mut shares, |(w_rows, stripes)| {
-        for (mut stripe, cols) in stripes.drain(..) {
-            let w = Sides { rows: w_rows.view_mut(), cols: cols.reborrow() };
-            pass.through_stripe(&mut stripe, Some((u, w)));
-        }
-    });
-
-    let w_rows = shares.into_iter().map(|(w_rows, _)| w_rows).reduce(|mut sum, term| {
-        cpu.zip_pieces(sum.entries_mut(), term.entries(), add);
-        sum
-    });
-    Sides { rows: w_rows.expect("there is a thread"), cols: w_cols }
+pub fn zeros_like<T: Scalar>(cpu: &Cpu, u: &Sides<Matrix<T>>) -> Sides<Matrix<T>> {
+    let [rows, cols] = [&u.rows, &u.cols].map(|side| cpu.row_major(side.nrows(), side.ncols()));
+    Sides { rows, cols }
 }
 
 /// `U`, and the terms of `W` at all rows and at one stripe's columns.
@@ -127,6 +101,38 @@ impl<'a, T: Scalar> TrailingPass<'a, T> {
                 progress();
             }
         });
+    }
+
+    /// Applies the update to some consecutive trailing stripes, and adds their product with `u` to `w`.
+    pub fn update_and_multiply(
+        &self,
+        stripes: &mut [Stripe<'_, T>],
+        u: &Sides<Matrix<T>>,
+        w: &mut Sides<Matrix<T>>,
+    ) {
+        let Some(first) = stripes.first() else { return };
+        let mut w_rest = w.cols.slice_mut(s![self.columns_of(first).start.., ..]);
+
+        // Every stripe adds to the same rows of W, so each further thread has its own copy of them.
+        // Its stripes are fixed, which keeps the order of the sums the same from run to run.
+        let (cpu, (height, width)) = (self.cpu, w.rows.dim());
+        let mut copies: Vec<_> = (1..cpu.threads()).map(|_| cpu.row_major(height, width)).collect();
+        let w_rows = std::iter::once(&mut w.rows).chain(&mut copies);
+        let mut shares: Vec<_> = w_rows.map(|w_rows| (w_rows, Vec::new())).collect();
+        for (index, stripe) in stripes.iter_mut().enumerate() {
+            let w_stripe;
+            (w_stripe, w_rest) = w_rest.split_at(Axis(0), self.columns_of(stripe).len());
+            shares[thread_of(index, cpu.threads())].1.push((stripe, w_stripe));
+        }
+        cpu.for_each(shares, |(w_rows, stripes)| {
+            for (stripe, cols) in stripes {
+                let w = Sides { rows: w_rows.view_mut(), cols: cols.reborrow() };
+                self.through_stripe(stripe, Some((u, w)));
+            }
+        });
+        for copy in &copies {
+            cpu.zip_pieces(w.rows.entries_mut(), copy.entries(), add);
+        }
     }
 
     fn columns_of(&self, stripe: &Stripe<'_, T>) -> Range<usize> {

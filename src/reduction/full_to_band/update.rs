@@ -31,6 +31,12 @@ impl<T: Scalar> Update<T> {
         self.factors.cols.extend([v.cols, u.cols]);
     }
 
+    /// The latest `V` at the rank's columns.
+    pub fn latest_v_at_cols(&mut self) -> &mut Matrix<T> {
+        let index = self.factors.cols.len() - 2;
+        &mut self.factors.cols[index]
+    }
+
     pub fn panels(&self) -> usize {
         self.factors.rows.len() / 2
     }
@@ -54,22 +60,30 @@ impl<T: Scalar> Update<T> {
         });
     }
 
-    /// Adds `X` times the row-major `weights` to `terms`, which are at the rank's last local rows.
-    pub fn add_product(&self, cpu: &Cpu, weights: &ArrayRef2<T>, terms: &mut ArrayRef2<T>) {
-        add_product(cpu, &self.factors.rows, weights, terms);
-    }
-
-    /// Adds the updates of the panels from `first_panel` on, at the last local rows and some local
-    /// columns, to `terms`.
-    pub fn add_to(
+    /// `X weights`, and beside it `X Y^H` at some local columns, both at the last local `rows`. They
+    /// share one pass over `X`.
+    pub fn product_and_columns(
         &self,
         cpu: &Cpu,
-        first_panel: usize,
+        rows: usize,
+        weights: &ArrayRef2<T>,
         cols: Range<usize>,
-        terms: &mut ArrayRef2<T>,
-    ) {
-        let right = adjoint_at(cpu, &self.factors.cols[2 * first_panel..], self.local_cols, cols);
-        add_product(cpu, &self.factors.rows[2 * first_panel..], &right, terms);
+    ) -> Matrix<T> {
+        let mut right = cpu.row_major_scratch(weights.nrows(), weights.ncols() + cols.len());
+        let (mut for_product, mut for_columns) =
+            right.view_mut().split_at(Axis(1), weights.ncols());
+        assign(&mut for_product, weights);
+        assign(&mut for_columns, &adjoint_at(cpu, &self.factors.cols, self.local_cols, cols));
+        let mut both = cpu.row_major(rows, right.ncols());
+        add_product(cpu, &self.factors.rows, &right, &mut both);
+        both
+    }
+
+    /// Adds the latest panel's update, at the last local rows and some local columns, to `terms`.
+    pub fn add_latest(&self, cpu: &Cpu, cols: Range<usize>, terms: &mut ArrayRef2<T>) {
+        let latest = self.factors.rows.len() - 2;
+        let right = adjoint_at(cpu, &self.factors.cols[latest..], self.local_cols, cols);
+        add_product(cpu, &self.factors.rows[latest..], &right, terms);
     }
 
     /// Takes all updates out, to be applied to the last local `rows`.
