@@ -30,8 +30,7 @@ pub fn best_pipeline(request: &Request, rates: &Rates) -> Pipeline {
         let options = grids.iter().flat_map(|&grid| candidates::full_to_band(size, width, grid));
         let reduction = model::full_to_band::reductions(size);
         let first = search.best(options, |first| {
-            let cost = model::full_to_band::redistribution(size, first) + reduction(first);
-            cost.times(if first.layers > 1 { LAYER_MARGIN } else { 1.0 })
+            with_margin(model::full_to_band::redistribution(size, first) + reduction(first), first)
         });
         let pipeline = search.complete(first, bands.clone());
         let mut cost = pipeline.cost(request);
@@ -39,9 +38,13 @@ pub fn best_pipeline(request: &Request, rates: &Rates) -> Pipeline {
             cost =
                 Cost { peak_words: cost.peak_words, ..judge.complete(first, bands).cost(&judged) };
         }
-        (pipeline, cost)
+        (pipeline, with_margin(cost, &first))
     });
     search.best(pipelines, |&(_, cost)| cost).0
+}
+
+fn with_margin(cost: Cost, first: &Parameters) -> Cost {
+    cost.times(if first.layers > 1 { LAYER_MARGIN } else { 1.0 })
 }
 
 struct Search<'a> {

@@ -95,6 +95,18 @@ fn layers_and_ghosts_follow_the_network() {
 }
 
 #[test]
+fn layers_must_clearly_beat_one_layer_of_any_width() {
+    for (order, ranks) in [(6000, 128), (6000, 144), (8000, 200), (8192, 256), (16_000, 128)] {
+        let free = Request { network: Network::ETHERNET, ..request(order, 0, ranks) };
+        let seconds = |request: &Request| {
+            Rates::typical(request).seconds(&request.size, &Plan::choose(request).cost(request))
+        };
+        let gain = seconds(&Request { layers: Some(1), ..free.clone() }) / seconds(&free);
+        assert!(pipeline(&free).full_to_band.layers == 1 || gain >= 1.05, "{order} on {ranks}");
+    }
+}
+
+#[test]
 fn small_problems_are_reduced_alike_for_every_job() {
     for (order, ranks) in [(290, 2), (300, 4), (1000, 6), (1024, 64)] {
         let [values, vectors] = [0, order].map(|vectors| pipeline(&request(order, vectors, ranks)));
